@@ -1,0 +1,48 @@
+"""mbpa tells what each prepositional phrase modifies.
+
+What `__all__` names is the public interface; the modules beneath it are not.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from mbpa.errors import InputError, MbpaError
+from mbpa.sentence import PP, Chunk, Sentence
+
+if TYPE_CHECKING:
+    from mbpa.attacher import Attacher, load
+    from mbpa.corpora.formats import read_sentences as extract
+    from mbpa.evaluation.scores import Evaluation, evaluate
+    from mbpa.learners.knn import KNNClassifier
+    from mbpa.methods.explanation import Explanation, Precedent
+    from mbpa.training import train
+
+__version__ = "0.1.0"
+__all__ = [
+    "PP", "Attacher", "Chunk", "Evaluation", "Explanation", "InputError", "KNNClassifier", "MbpaError",
+    "Precedent", "Sentence", "evaluate", "extract", "load", "train",
+]  # fmt: skip
+
+# spaCy imports this package for every pipeline that it builds, so the heavy parts wait until used.
+_LAZY = {
+    "Attacher": "attacher:Attacher",
+    "load": "attacher:load",
+    "extract": "corpora.formats:read_sentences",
+    "Evaluation": "evaluation.scores:Evaluation",
+    "evaluate": "evaluation.scores:evaluate",
+    "KNNClassifier": "learners.knn:KNNClassifier",
+    "Explanation": "methods.explanation:Explanation",
+    "Precedent": "methods.explanation:Precedent",
+    "train": "training:train",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'mbpa' has no attribute {name!r}")
+    module, _, attribute = _LAZY[name].partition(":")
+    return getattr(importlib.import_module(f"mbpa.{module}"), attribute)
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, "__version__"])

@@ -1,0 +1,176 @@
+"""CoNLL-U, the format of Universal Dependencies. Our own annotation goes in MISC."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from mbpa.corpora.chunking import gold_pps
+from mbpa.corpora.dependencies import Parse, Word
+from mbpa.corpora.records import Block, Item, blocks, check_sentence, parsed
+from mbpa.errors import InputError
+from mbpa.sentence import PP, Sentence, iob_from_chunks
+
+ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
+_RANGE_OR_EMPTY_NODE = re.compile(r"\d+[-.]\d+")
+_NUMBER = re.compile(r"[0-9]{1,9}")
+_OUR_KEYS = ("Chunk", "PPAnchor", "PPPrepEnd", "PPObject", "PPEnd", "PPConfidence", "PPStep")
+# For files that have universal tags only.
+_PENN_TAGS = {
+    "ADJ": "JJ", "ADP": "IN", "ADV": "RB", "AUX": "VB", "CCONJ": "CC", "DET": "DT", "INTJ": "UH",
+    "NOUN": "NN", "NUM": "CD", "PART": "RP", "PRON": "PRP", "PROPN": "NNP", "PUNCT": ".",
+    "SCONJ": "IN", "SYM": "SYM", "VERB": "VB", "X": "FW",
+}  # fmt: skip
+
+Row = tuple[int, list[str]]
+
+
+def read(lines: Iterable[str], source: str, *, with_pps: bool = True) -> Iterator[Item]:
+    """`with_pps` derives chunks and PPs from the dependencies, if there are any."""
+
+    def parse(block: Block) -> list[Sentence]:
+        rows = _word_rows(block, source)
+        sentence = _sentence(rows, source, with_pps) if rows else Sentence([], source=source)
+        sentence.line, sentence.conllu_rows = block[0][0], [line for _, line in block]
+        check_sentence(sentence)
+        return [sentence] if rows or not with_pps else []
+
+    return parsed(blocks(lines, source), parse)
+
+
+def _columns(line: str) -> list[str]:
+    return [column.strip() for column in line.split("\t")] if "\t" in line else line.split()
+
+
+def _word_rows(block: Block, source: str) -> list[Row]:
+    rows: list[Row] = []
+    for number, line in block:
+        if line.startswith("#"):
+            continue
+        if len(columns := _columns(line)) != MISC + 1:
+            raise InputError(
+                source, number, f"the row has {len(columns)} columns; CoNLL-U needs 10, parted by tabs"
+            )
+        if _RANGE_OR_EMPTY_NODE.fullmatch(columns[ID]):
+            continue
+        if columns[ID] != str(len(rows) + 1):
+            cause = f"the ID is {columns[ID]!r}, not {len(rows) + 1}; is a row or a blank line missing?"
+            raise InputError(source, number, cause)
+        if not all(columns):
+            raise InputError(source, number, "a column is empty; write `_` for nothing")
+        rows.append((number, columns))
+    return rows
+
+
+def _sentence(rows: list[Row], source: str, with_pps: bool) -> Sentence:
+    _, forms, lemmas, upos, xpos, _, heads, relations, _, misc = zip(*(r for _, r in rows), strict=True)
+    tags = [_PENN_TAGS.get(u, u) if x == "_" else x for u, x in zip(upos, xpos, strict=True)]
+    sentence = Sentence(list(forms), source=source)
+    if set(tags) != {"_"}:
+        sentence.tags = tags
+    if set(lemmas) != {"_"}:
+        sentence.lemmas = [
+            form.lower() if lemma == "_" else lemma for form, lemma in zip(forms, lemmas, strict=True)
+        ]
+    if set(heads) != {"_"}:
+        sentence.heads, sentence.relations = _heads(rows, source), list(relations)
+    if sentence.heads and with_pps:
+        parse = Parse(list(map(Word, forms, upos, tags, sentence.heads, relations)))
+        chunks = parse.chunks()
+        sentence.chunks = iob_from_chunks(chunks, len(rows))
+        sentence.pps = gold_pps(parse.attachments(), chunks)
+    elif all("Chunk=" in entries for entries in misc):
+        notes = [dict(entry.partition("=")[::2] for entry in entries.split("|")) for entries in misc]
+        sentence.chunks = [note.get("Chunk", "O") for note in notes]
+        marked = [(token, note) for token, note in enumerate(notes) if "PPObject" in note]
+        sentence.pps = [_pp(token, note, source, rows[token][0]) for token, note in marked]
+    return sentence
+
+
+def _pp(start: int, note: dict[str, str], source: str, line: int) -> PP:
+    try:
+        prep = start, int(note.get("PPPrepEnd", start + 1))
+        pp = PP(prep, (start, int(note.get("PPEnd", note["PPObject"]))), int(note["PPObject"]) - 1)
+        pp.anchor = int(note["PPAnchor"]) - 1 if "PPAnchor" in note else None
+        pp.confidence = float(note["PPConfidence"]) if "PPConfidence" in note else None
+    except ValueError:
+        raise InputError(source, line, "a PP entry of MISC is no number; give the ID of a word") from None
+    pp.step = note.get("PPStep")
+    return pp
+
+
+def _heads(rows: list[Row], source: str) -> list[int]:
+    heads = []
+    for number, columns in rows:
+        if not _NUMBER.fullmatch(columns[HEAD]) or int(columns[HEAD]) > len(rows):
+            raise InputError(
+                source, number, f"the HEAD is {columns[HEAD]!r}; give a number from 0 to {len(rows)}"
+            )
+        heads.append(int(columns[HEAD]) - 1)
+    rooted = {-1}
+    for index in range(len(heads)):
+        path = set()
+        while index not in rooted:
+            if index in path:
+                raise InputError(source, rows[index][0], "the HEADs form a cycle; mend one of them")
+            path.add(index)
+            index = heads[index]
+        rooted |= path
+    return heads
+
+
+def dumps(sentence: Sentence) -> bytes:
+    """Rows that the sentence was read from are kept, with ranges, empty nodes and comments."""
+    notes, lines = _notes(sentence), []
+    for line in sentence.conllu_rows or _new_rows(sentence):
+        columns = [line] if line.startswith("#") else _columns(line)
+        if columns[ID].isdecimal():
+            _update(columns, sentence, notes[int(columns[ID]) - 1])
+        lines.append("\t".join(columns) + "\n")
+    return ("".join(lines) + "\n").encode() if lines else b""
+
+
+def _new_rows(sentence: Sentence) -> Iterator[str]:
+    if sentence.tokens:
+        yield f"# text = {_cell(sentence.text)}"
+    for number, (token, space) in enumerate(zip(sentence.tokens, sentence.spaces(), strict=True), 1):
+        yield "\t".join([str(number), _cell(token), *"_______", "_" if space else "SpaceAfter=No"])
+
+
+def _notes(sentence: Sentence) -> list[list[str]]:
+    notes = (
+        [[f"Chunk={label}"] for label in sentence.chunks]
+        if sentence.chunks
+        else [[] for _ in sentence.tokens]
+    )
+    for pp in sentence.pps or ():
+        (start, prep_end), end = pp.prep, pp.span[1]
+        values = (
+            None if pp.anchor is None else pp.anchor + 1,
+            prep_end if prep_end > start + 1 else None,
+            pp.object + 1,
+            end if end != pp.object + 1 else None,
+            pp.confidence,
+            pp.step,
+        )
+        notes[start] += [f"{k}={v}" for k, v in zip(_OUR_KEYS[1:], values, strict=True) if v is not None]
+    return notes
+
+
+def _update(columns: list[str], sentence: Sentence, notes: list[str]) -> None:
+    token = int(columns[ID]) - 1
+    if sentence.tags and not sentence.conllu_rows:
+        columns[XPOS] = _cell(sentence.tags[token])
+    if sentence.lemmas and not sentence.conllu_rows:
+        columns[LEMMA] = _cell(sentence.lemmas[token])
+    if sentence.heads and sentence.relations:
+        head, relation = str(sentence.heads[token] + 1), sentence.relations[token]
+        if int(head) != int(columns[HEAD].replace("_", head)) and columns[DEPS] != "_":
+            others = [edge for edge in columns[DEPS].split("|") if not edge.startswith(f"{columns[HEAD]}:")]
+            edges = sorted([*others, f"{head}:{relation}"], key=lambda edge: edge.partition(":")[0].zfill(9))
+            columns[DEPS] = "|".join(edges)
+        columns[HEAD], columns[DEPREL] = head, relation
+    theirs = [entry for entry in columns[MISC].split("|") if entry.partition("=")[0] not in ("_", *_OUR_KEYS)]
+    columns[MISC] = _cell("|".join(theirs + notes))
+
+
+def _cell(text: str) -> str:
+    return " ".join(text.split()) or "_"

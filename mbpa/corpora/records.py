@@ -1,0 +1,89 @@
+"""What the readers share: a bad record becomes an error in the stream, so reading can go on."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
+
+from mbpa.errors import InputError
+from mbpa.sentence import PP, Paragraph, Sentence, Span, is_iob
+
+MOST_TOKENS = 10_000
+
+Item = Sentence | Paragraph | InputError
+# Lines with their numbers.
+Block = list[tuple[int, str]]
+_Record = TypeVar("_Record")
+
+
+def parsed(
+    records: Iterable[_Record], parse: Callable[[_Record], Iterable[Sentence | Paragraph]]
+) -> Iterator[Item]:
+    for record in records:
+        try:
+            items = list(parse(record))
+        except InputError as error:
+            yield error
+        else:
+            yield from items
+
+
+def filled_lines(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    return ((number, line) for number, line in enumerate(lines, 1) if line.strip())
+
+
+def blocks(lines: Iterable[str], source: str) -> Iterator[Block]:
+    """The runs of stripped lines between blank ones."""
+    block: Block = []
+    for number, line in enumerate(lines, 1):
+        if stripped := line.strip():
+            block.append((number, stripped))
+            if len(block) > 2 * MOST_TOKENS:
+                cause = f"the sentence has over {MOST_TOKENS:,} rows; put blank lines between sentences"
+                raise InputError(source, block[0][0], cause)
+        elif block:
+            yield block
+            block = []
+    if block:
+        yield block
+
+
+def check_sentence(sentence: Sentence) -> None:
+    """Raise InputError unless everything in the sentence fits its tokens."""
+    try:
+        _check_columns(sentence)
+        for pp in sentence.pps or ():
+            _check_pp(pp, len(sentence.tokens))
+    except ValueError as error:
+        raise InputError(sentence.source, sentence.line, str(error)) from None
+
+
+def _check_columns(sentence: Sentence) -> None:
+    length = len(sentence.tokens)
+    if length > MOST_TOKENS:
+        raise ValueError(f"the sentence has {length:,} tokens; split it to at most {MOST_TOKENS:,}")
+    for name in ("tags", "lemmas", "chunks", "offsets"):
+        column = getattr(sentence, name)
+        if column is not None and len(column) != length:
+            raise ValueError(
+                f"there are {length} tokens but {len(column)} {name}; give one for each, or none"
+            )
+    for label in set(sentence.chunks or ()):
+        if not is_iob(label):
+            raise ValueError(f"{label!r} is no chunk label; write O, B-NP, I-NP, ...")
+
+
+def _check_pp(pp: PP, length: int) -> None:
+    for name, (start, end) in (("prep", pp.prep), ("span", pp.span)):
+        if not 0 <= start < end <= length:
+            raise ValueError(f"`{name}` is [{start}, {end}]; give [start, end) within 0 to {length}")
+    named = [("object", pp.object), ("anchor", pp.anchor), *(("accept", i) for i in pp.accept)]
+    for name, index in named + [("alternatives", token) for token, _ in pp.alternatives]:
+        if index is not None and not 0 <= index < length:
+            raise ValueError(f"`{name}` is {index}; give a token from 0 to {length - 1}")
+
+
+def preposition_at(start: int, limit: int, chunks: list[str]) -> Span:
+    """The preposition that opens here: this token and the PP chunks that follow, up to `limit`."""
+    end = start + 1
+    while end < limit and chunks[end].endswith("-PP"):
+        end += 1
+    return start, end

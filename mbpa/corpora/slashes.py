@@ -1,0 +1,94 @@
+"""A sentence a line with slashes: word/TAG, or MBSP's word/POS/chunk/PNP/relation/anchor/lemma."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from mbpa.corpora.brackets import unescape
+from mbpa.corpora.records import Item, check_sentence, filled_lines, parsed, preposition_at
+from mbpa.errors import InputError
+from mbpa.sentence import PP, Sentence, chunks_from_iob, iob_from_chunks
+from mbpa.tagset import head_token
+
+_FIELDS = 7
+_NOTHING = "O"
+_MUST_ESCAPE = re.compile(r"/|\s|&(?=slash;|amp;|#\d+;)")
+_ESCAPES = {"/": "&slash;", "&": "&amp;"}
+_ESCAPED = re.compile(r"&(?:(slash)|(amp)|#([0-9]{1,4}|12288));")
+
+
+def read_tagged(lines: Iterable[str], source: str) -> Iterator[Item]:
+    def parse(numbered: tuple[int, str]) -> list[Sentence]:
+        number, line = numbered
+        pieces = [token.rpartition("/") for token in line.split()]
+        for piece in pieces:
+            if not all(piece):
+                raise InputError(source, number, f"{''.join(piece)!r} is not word/TAG; add what it lacks")
+        words, _, tags = zip(*pieces, strict=True)
+        return [Sentence([unescape(word) for word in words], list(tags), source=source, line=number)]
+
+    return parsed(filled_lines(lines), parse)
+
+
+def read(lines: Iterable[str], source: str) -> Iterator[Item]:
+    return parsed(filled_lines(lines), lambda numbered: [_sentence(numbered[1], source, numbered[0])])
+
+
+def _sentence(line: str, source: str, number: int) -> Sentence:
+    rows = [token.split("/") for token in line.split()]
+    for row in rows:
+        if len(row) != _FIELDS:
+            cause = f"{'/'.join(row)!r} has {len(row)} fields, not {_FIELDS}; write a slash as &slash;"
+            raise InputError(source, number, cause)
+    words, tags, labels, _, _, marks, lemmas = (
+        [_unescape(c) for c in column] for column in zip(*rows, strict=True)
+    )
+    sentence = Sentence(words, tags, lemmas, labels, source=source, line=number)
+    check_sentence(sentence)
+    sentence.chunks = iob_from_chunks(chunks_from_iob(labels), len(labels))
+    marked = defaultdict(list)
+    for token, mark in enumerate(marks):
+        for name in mark.split("-"):
+            marked[name].append(token)
+    spans = {name[1:]: (tokens[0], tokens[-1] + 1) for name, tokens in marked.items() if name[:1] == "P"}
+    sentence.pps = []
+    for name, (start, end) in sorted(spans.items(), key=lambda item: item[1]):
+        if not (anchor := marked.get(f"A{name}")):
+            raise InputError(source, number, f"P{name} has no anchor; mark a chunk with A{name}")
+        limit = min([end, *(other for other, _ in spans.values() if other > start)])
+        prep = preposition_at(start, limit, sentence.chunks)
+        object_ = head_token(tags, min(prep[1], end - 1), end)
+        sentence.pps.append(PP(prep, (start, end), object_, head_token(tags, anchor[0], anchor[-1] + 1)))
+    return sentence
+
+
+def dumps(sentence: Sentence) -> bytes:
+    length = len(sentence.tokens)
+    chunk_at = {token: chunk[1:] for chunk in sentence.chunk_spans() for token in range(*chunk[1:])}
+    phrases, marks = [_NOTHING] * length, [list[str]() for _ in range(length)]
+    for pp in reversed(sentence.pps or ()):
+        phrases[pp.span[0] : pp.span[1]] = ["B-PNP"] + ["I-PNP"] * (pp.span[1] - pp.span[0] - 1)
+    anchored = [(pp.span, pp.anchor) for pp in sentence.pps or () if pp.anchor is not None]
+    for number, (span, anchor) in enumerate(anchored, 1):
+        for letter, tokens in (("P", span), ("A", chunk_at.get(anchor, (anchor, anchor + 1)))):
+            for token in range(*tokens):
+                marks[token].append(f"{letter}{number}")
+    nothing = [_NOTHING] * length
+    columns = (
+        sentence.tokens,
+        sentence.tags or nothing,
+        sentence.chunks or nothing,
+        phrases,
+        nothing,
+        ["-".join(names) or _NOTHING for names in marks],
+        sentence.lemmas or [token.lower() for token in sentence.tokens],
+    )
+    return (" ".join("/".join(map(_escape, row)) for row in zip(*columns, strict=True)) + "\n").encode()
+
+
+def _escape(field: str) -> str:
+    return _MUST_ESCAPE.sub(lambda match: _ESCAPES.get(match[0], f"&#{ord(match[0])};"), field)
+
+
+def _unescape(field: str) -> str:
+    return _ESCAPED.sub(lambda match: "/" if match[1] else "&" if match[2] else chr(int(match[3])), field)

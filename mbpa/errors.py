@@ -1,0 +1,31 @@
+"""The errors that mbpa raises for what a user can mend."""
+
+import importlib
+from typing import Any
+
+
+class MbpaError(Exception):
+    """Bad input, a bad model or a missing extra. The message is one line and names the remedy."""
+
+
+class InputError(MbpaError):
+    """A fault in a file, with the place where it stands."""
+
+    def __init__(self, source: str | None, line: int | None, cause: str) -> None:
+        super().__init__(source, line, cause)
+        self.source, self.line, self.cause = source, line, cause
+
+    def __str__(self) -> str:
+        place = self.source or "input"
+        if self.line is not None:
+            place += f", line {self.line}"
+        return f"{place}: {self.cause}"
+
+
+def import_extra(module: str, extra: str) -> Any:
+    """Import a library that comes with one of our extras."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        remedy = f'run pip install ".[{extra}]" in the mbpa folder'
+        raise MbpaError(f"this needs the {extra} extra, which is not installed; {remedy}") from None

@@ -1,0 +1,85 @@
+"""What a tag or a chunk label means, for the Penn, STTS (German) and universal tag sets."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class WordClass(IntEnum):
+    OTHER = 0
+    NOUN = 1
+    NAME = 2
+    PRONOUN = 3
+    NUMBER = 4
+    VERB = 5
+    FINITE_VERB = 6
+    GERUND = 7
+    ADJECTIVE = 8
+    CONJUNCTION = 9
+    WH_WORD = 10
+    PUNCTUATION = 11
+
+
+class Kind(IntEnum):
+    """The type of a chunk. A token outside every chunk is a unit of its own, of kind NONE."""
+
+    NONE = 0
+    NP = 1
+    VP = 2
+    PP = 3
+    ADJP = 4
+    ADVP = 5
+    SBAR = 6
+    PRT = 7
+    OTHER = 8
+
+
+NOMINAL = (WordClass.NOUN, WordClass.NAME, WordClass.PRONOUN)
+VERBAL = (WordClass.VERB, WordClass.FINITE_VERB, WordClass.GERUND)
+
+# The first prefix that fits decides.
+_PREFIXES = {
+    WordClass.NAME: ("NNP", "NE", "PROPN"),
+    WordClass.NOUN: ("NN", "NOUN"),
+    WordClass.PRONOUN: ("PRP", "PRON", "PPER", "PRF", "PDS", "PIS"),
+    WordClass.NUMBER: ("CD", "CARD", "NUM"),
+    WordClass.GERUND: ("VBG",),
+    WordClass.FINITE_VERB: ("VBD", "VBP", "VBZ", "MD", "VVFIN", "VAFIN", "VMFIN"),
+    WordClass.VERB: ("V", "AUX"),
+    WordClass.ADJECTIVE: ("JJ", "ADJ"),
+    WordClass.CONJUNCTION: ("CC", "KON"),
+    WordClass.WH_WORD: ("W", "PREL", "PW"),
+    WordClass.PUNCTUATION: (*",.:()`'\"", "-L", "-R", "HYPH", "NFP", "PUNCT", "$,", "$.", "$("),
+}
+
+
+@lru_cache(maxsize=1024)
+def word_class(tag: str) -> WordClass:
+    return next((kind for kind, starts in _PREFIXES.items() if tag.startswith(starts)), WordClass.OTHER)
+
+
+def head_token(tags: Sequence[str], start: int, end: int) -> int:
+    """The head of a span: its last noun or verb, or else its last token."""
+    heads = (token for token in reversed(range(start, end)) if word_class(tags[token]) in NOMINAL + VERBAL)
+    return next(heads, end - 1)
+
+
+def word_classes(tags: Sequence[str]) -> NDArray[np.int8]:
+    return np.array([word_class(tag) for tag in tags], np.int8)
+
+
+def chunk_kinds(labels: Sequence[str]) -> NDArray[np.int8]:
+    kinds = {"": Kind.NONE, "PreP": Kind.PP, **Kind.__members__}
+    return np.array([kinds.get(label[2:], Kind.OTHER) for label in labels], np.int8)
+
+
+def among(values: NDArray[Any], wanted: Sequence[int]) -> NDArray[np.bool_]:
+    """`np.isin` for the small numbers of an enum, at a fraction of its cost."""
+    table = np.zeros(len(WordClass), np.bool_)
+    table[list(wanted)] = True
+    found: NDArray[np.bool_] = table[values]
+    return found
