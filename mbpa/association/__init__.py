@@ -1,0 +1,1 @@
+"""Counts from raw text and treebanks, and the measures on them."""

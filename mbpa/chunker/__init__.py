@@ -1,0 +1,1 @@
+"""The shallow parser: tokens, sentences, tags, lemmas, chunks and PPs."""

@@ -1,0 +1,113 @@
+"""Lemmas by the longest known ending of a word with that tag."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from os.path import commonprefix
+
+from mbpa.sentence import Sentence
+from mbpa.tagset import WordClass, word_class
+
+# How many letters to cut, and what to add.
+Edit = tuple[int, str]
+
+_WHOLE_WORD = "^"
+_LONGEST_ENDING = 6
+_CACHED_LEMMAS = 60_000
+_NO_EDIT: Edit = (0, "")
+_PLURAL = (("ies", "y"), ("ses", "sis"), ("s", ""), ("es", ""), ("men", "man"))
+_PAST = (("ied", "y"), ("ed", "e"), ("ed", ""))
+_ENDINGS = {
+    "NNS": _PLURAL, "VBZ": _PLURAL, "VBD": _PAST, "VBN": _PAST, "VBG": (("ing", "e"), ("ing", "")),
+}  # fmt: skip
+_IRREGULAR_VERBS = {
+    form: entry.split()[0]
+    for entry in """be am is are was were been being 's 're 'm, have has had 've, do does did done,
+        go goes went gone, say said, make made, take took taken, get got gotten, give gave given,
+        see saw seen, come came, know knew known, think thought, tell told, find found, become became,
+        leave left, bring brought, begin began begun, keep kept, hold held, write wrote written,
+        buy bought, sell sold, pay paid, rise rose risen, fall fell fallen, run ran, lead led,
+        grow grew grown, lose lost, meet met, send sent, spend spent, build built, show shown,
+        bind bound, eat ate eaten, win won, seek sought, stand stood""".split(",")
+    for form in entry.split()[1:]
+}
+
+
+class Lemmatizer(dict[tuple[str, str], str]):
+    """Maps (word, tag) to a lemma. Names keep their case; all else is lower case."""
+
+    def __init__(self, edits: dict[str, dict[str, Edit]]) -> None:
+        self.edits = edits
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Lemmatizer, (self.edits,)
+
+    def __missing__(self, key: tuple[str, str]) -> str:
+        word, tag = key
+        lemma = word if word_class(tag) == WordClass.NAME else word.lower()
+        if edits := self.edits.get(tag):
+            cut, addition = _edit_for(lemma.replace("’", "'"), edits)
+            lemma = lemma[: max(len(lemma) - cut, 0)] + addition or lemma
+        if len(self) >= _CACHED_LEMMAS:
+            self.clear()
+        self[key] = lemma
+        return lemma
+
+    @classmethod
+    def train(cls, sentences: Iterable[Sentence]) -> "Lemmatizer":
+        """Learn from the lemmas that the sentences have, and guess those of the other words."""
+        seen: Counter[tuple[str, str, str | None]] = Counter()
+        for sentence in sentences:
+            if sentence.tags:
+                lemmas = sentence.lemmas or [None] * len(sentence.tokens)
+                seen.update(zip(sentence.tokens, sentence.tags, lemmas, strict=True))
+        known = {(word.lower(), tag[:2]) for word, tag, _ in seen if tag in ("NN", "VB", "VBP")}
+        given = {(word.lower(), tag): lemma for (word, tag, lemma), _ in seen.most_common()[::-1] if lemma}
+        examples: dict[str, dict[str, Edit]] = defaultdict(dict)
+        for form, tag, _ in seen:
+            word = form.lower()
+            if word_class(tag) != WordClass.NAME and (
+                lemma := given.get((word, tag)) or _guess(word, tag, known)
+            ):
+                shared = len(commonprefix([word, lemma.lower()]))
+                if len(word) - shared > _LONGEST_ENDING:
+                    continue  # a slip in the treebank
+                examples[tag][word.replace("’", "'")] = (len(word) - shared, lemma.lower()[shared:])
+        edits = {tag: _fewest_edits(words) for tag, words in examples.items()}
+        return cls({tag: by_ending for tag, by_ending in edits.items() if by_ending})
+
+
+def _guess(word: str, tag: str, known: set[tuple[str, str]]) -> str | None:
+    """The base form of an English word, if the corpus has that form too."""
+    if tag.startswith("VB") and word in _IRREGULAR_VERBS:
+        return _IRREGULAR_VERBS[word]
+    if tag not in _ENDINGS:
+        return word
+    bases = [word.removesuffix(old) + new for old, new in _ENDINGS[tag] if word.endswith(old)]
+    bases += [base[:-1] for base in bases if base[-2:-1] == base[-1:]]
+    return next((base for base in bases if (base, tag[:2]) in known), None)
+
+
+def _endings(word: str) -> Iterator[str]:
+    """Longest first."""
+    yield _WHOLE_WORD + word
+    for length in range(min(len(word), _LONGEST_ENDING), 0, -1):
+        yield word[-length:]
+
+
+def _edit_for(word: str, edits: dict[str, Edit]) -> Edit:
+    return next((edits[ending] for ending in _endings(word) if ending in edits), _NO_EDIT)
+
+
+def _fewest_edits(words: dict[str, Edit]) -> dict[str, Edit]:
+    """The commonest edit for each ending, kept only where a shorter ending says otherwise."""
+    votes: dict[str, Counter[Edit]] = defaultdict(Counter)
+    for word, edit in words.items():
+        for ending in list(_endings(word))[1:]:
+            votes[ending][edit] += 1
+    edits: dict[str, Edit] = {}
+    for ending in sorted(votes, key=len):
+        edit, count = votes[ending].most_common(1)[0]
+        if count > 1 and edit[0] <= len(ending) and edit != _edit_for(ending, edits):
+            edits[ending] = edit
+    exceptions = {word: edit for word, edit in words.items() if edit != _edit_for(word, edits)}
+    return edits | {_WHOLE_WORD + word: edit for word, edit in exceptions.items()}

@@ -1,0 +1,87 @@
+"""Where the sentences of a paragraph end."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+
+from mbpa.sentence import Paragraph, Span
+
+# Running text with no end in sight is attached in pieces of this many tokens.
+LONGEST_SENTENCE = 250
+
+_CLOSERS = frozenset("\"'”’»“)]}.!?")
+_OPENING_MARKS = frozenset("\"'“‘„«([")
+# Capitalised, these words open a sentence: they are no names.
+_OPENERS = frozenset(
+    """A After All Also Although An And As At Because Both But By Each For From He Her Here His
+    However If In It Its Many Most My On Our She Since So Some That The Their Then There These They
+    This Those Thus To We What When While With Yet You Das Der Die Ein Eine Er Es Sie""".split()
+)
+_NEVER_LAST = frozenset(
+    "a an and as at by for from in of on or the to with , cf. dr. e.g. i.e. mr. mrs. ms. v. vs.".split()
+)
+_NUMBER_FOLLOWS = frozenset({"no", "nos", "art", "ch", "chap", "sect"})
+_BULLET = re.compile(r"([-*•]|#+|\d{1,2}[.)])[ \t]")
+_LINE = re.compile(r"\S[^\r\n]*")
+_LONGEST_HEADING = 50
+
+
+def sentence_ends(paragraph: Paragraph, tokens: Sequence[str], offsets: Sequence[Span]) -> list[int]:
+    if not tokens:
+        return []
+    is_cased = not paragraph.text.islower()
+    ends = {
+        end
+        for index, token in enumerate(tokens)
+        if token[-1] in ".!?…" and (end := _end_at(index, tokens, offsets, is_cased))
+    }
+    ends.update(_ends_of_headings_and_items(paragraph, tokens, offsets), [len(tokens)])
+    result = [0]
+    for end in sorted(ends):
+        result += range(result[-1] + LONGEST_SENTENCE, end, LONGEST_SENTENCE)
+        result.append(end)
+    return result[1:]
+
+
+def _end_at(index: int, tokens: Sequence[str], offsets: Sequence[Span], is_cased: bool) -> int:
+    """The end of the sentence that this token closes, or 0."""
+    token, end = tokens[index], index + 1
+    limit = min(len(tokens), index + 6)
+    while end < limit and tokens[end] in _CLOSERS and offsets[end][0] == offsets[end - 1][1]:
+        end += 1
+    if end == len(tokens):
+        return 0
+    following = tokens[end]
+    if following in _OPENING_MARKS and end + 1 < len(tokens):
+        following = tokens[end + 1]
+    is_spaced = offsets[end][0] > offsets[end - 1][1]
+    if token not in (".", "!", "?"):  # an abbreviation or an ellipsis
+        return end if following in _OPENERS and token.lower() not in _NEVER_LAST else 0
+    if not is_spaced:
+        return end if following in _OPENERS else 0
+    before = tokens[index - 1] if index else ""
+    is_list_number = before.isdigit() and (index == 1 or tokens[index - 2] in (".", ":"))
+    if is_list_number or (following[0].isdigit() and before.lower() in _NUMBER_FOLLOWS):
+        return 0
+    if following.islower() and is_cased:
+        # "he" after a quoted question goes on; after an ordinary word, a full stop still ends.
+        return end if token == "." and end == index + 1 and len(before) > 4 else 0
+    return 0 if following in (",", ";", ".") else end
+
+
+def _ends_of_headings_and_items(
+    paragraph: Paragraph, tokens: Sequence[str], offsets: Sequence[Span]
+) -> Iterator[int]:
+    """A line break is just a space, except around a heading or before a list item."""
+    lines = list(_LINE.finditer(paragraph.text))
+    for above, line in zip(lines, lines[1:], strict=False):
+        index = bisect_left(offsets, (line.start() + paragraph.start, 0))
+        if index == len(tokens):  # a merged token runs over the last line break
+            return
+        is_heading = (
+            len(above[0].rstrip()) <= _LONGEST_HEADING
+            and tokens[index] in _OPENERS
+            and tokens[index - 1].lower() not in _NEVER_LAST
+        )
+        if is_heading or above[0].startswith("#") or _BULLET.match(line[0]):
+            yield index
