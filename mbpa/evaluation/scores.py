@@ -1,0 +1,132 @@
+"""Scoring attachments against gold ones, by chunk, as the paper does."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from mbpa.errors import InputError, MbpaError
+from mbpa.sentence import PP, Sentence
+
+if TYPE_CHECKING:
+    from mbpa.attacher import Attacher
+
+_BINS = 10
+_SUREST = 0.7
+
+
+class Outcome(NamedTuple):
+    """What became of one gold PP. `predicted` is None if it was not retrieved."""
+
+    sentence: int
+    gold: PP
+    predicted: PP | None
+    is_correct: bool
+
+
+@dataclass
+class Evaluation:
+    """Shares are percentages of the gold PPs. `extra` counts predicted PPs that the gold lacks."""
+
+    outcomes: list[Outcome]
+    extra_pps: int = 0
+
+    @classmethod
+    def of(cls, gold: Iterable[Sentence], predicted: Iterable[Sentence]) -> "Evaluation":
+        result = cls([])
+        for number, (wanted, got) in enumerate(zip(gold, predicted, strict=True)):
+            answers = [pp for pp in got.pps or () if pp.anchor is not None]
+            result.outcomes += _outcomes(number, wanted, answers)
+            known = {token for pp in wanted.pps or () for token in range(*pp.prep)}
+            result.extra_pps += sum(known.isdisjoint(range(*pp.prep)) for pp in got.pps or ())
+        return result
+
+    @property
+    def pps(self) -> int:
+        return len(self.outcomes)
+
+    @property
+    def accuracy(self) -> float:
+        return self._share(sum(outcome.is_correct for outcome in self.outcomes))
+
+    @property
+    def not_retrieved(self) -> float:
+        return self._share(sum(outcome.predicted is None for outcome in self.outcomes))
+
+    @property
+    def incorrect(self) -> float:
+        return self._share(sum(o.predicted is not None and not o.is_correct for o in self.outcomes))
+
+    @property
+    def extra(self) -> float:
+        return self._share(self.extra_pps)
+
+    @property
+    def accuracy_of_surest_70(self) -> float:
+        return Evaluation(self._surest_first()[: int(_SUREST * self.pps)]).accuracy
+
+    @property
+    def calibration_error(self) -> float:
+        """Expected calibration error over the retrieved PPs, in ten bins of equal count."""
+        gaps = [o.is_correct - (o.predicted.confidence or 0) for o in self._surest_first() if o.predicted]
+        bins = (gaps[n * len(gaps) // _BINS : (n + 1) * len(gaps) // _BINS] for n in range(_BINS))
+        return round(sum(abs(sum(part)) for part in bins) / max(len(gaps), 1), 4)
+
+    def by(self, key: Callable[[Outcome], str | None]) -> dict[str, "Evaluation"]:
+        """The outcomes in groups, largest first; a key of None leaves an outcome out."""
+        groups = defaultdict(list)
+        for outcome in self.outcomes:
+            if (name := key(outcome)) is not None:
+                groups[str(name)].append(outcome)
+        return {name: Evaluation(groups[name]) for name in sorted(groups, key=lambda n: -len(groups[n]))}
+
+    @property
+    def steps(self) -> dict[str, dict[str, float]]:
+        """The paper's Table 5: each step's accuracy, and the share of the PPs that it decided."""
+        groups = self.by(lambda outcome: outcome.predicted.step if outcome.predicted else None)
+        return {
+            step: {"accuracy": part.accuracy, "proportion": self._share(part.pps)}
+            for step, part in groups.items()
+        }
+
+    def as_dict(self) -> dict[str, Any]:
+        names = "pps accuracy incorrect not_retrieved extra accuracy_of_surest_70 calibration_error steps"
+        return {name: getattr(self, name) for name in names.split()}
+
+    def __repr__(self) -> str:
+        return f"<mbpa.Evaluation {self.accuracy}% of {self.pps} PPs>"
+
+    def _share(self, count: int) -> float:
+        return round(100 * count / max(self.pps, 1), 2)
+
+    def _surest_first(self) -> list[Outcome]:
+        return sorted(self.outcomes, key=lambda o: -(o.predicted.confidence or 0) if o.predicted else 1)
+
+
+def evaluate(attacher: "Attacher", gold: Iterable[Sentence]) -> Evaluation:
+    """Attach the gold sentences from their tokens alone, and score the result."""
+    sentences = list(gold)
+    for sentence in sentences:
+        if sentence.pps is None:
+            cause = "the sentence has no gold attachments; give a treebank, or jsonl with `pps`"
+            raise InputError(sentence.source, sentence.line, cause)
+    result = Evaluation.of(sentences, attacher.attach(Sentence(s.tokens) for s in sentences))
+    if not result.pps:
+        raise MbpaError("the gold holds no PP with an anchor, so there is nothing to score")
+    return result
+
+
+def _outcomes(number: int, gold: Sentence, answers: Sequence[PP]) -> Iterator[Outcome]:
+    by_token = {token: pp for pp in answers for token in range(*pp.prep)}
+    chunk_at = {token: range(*chunk[1:]) for chunk in gold.chunk_spans() for token in range(*chunk[1:])}
+    for pp in gold.pps or ():
+        if pp.anchor is None:
+            continue
+        words = range(*pp.prep)
+        last = found = next((by_token[token] for token in reversed(words) if token in by_token), None)
+        # In "out of", the second word may hang on the first, which has the real anchor.
+        for _ in words:
+            if found and found.anchor is not None and found.anchor in words:
+                found = by_token.get(found.anchor)
+        accepted = pp.accept or chunk_at.get(pp.anchor, [pp.anchor])
+        yield Outcome(number, pp, found and last, found is not None and found.anchor in accepted)

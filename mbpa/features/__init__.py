@@ -1,0 +1,1 @@
+"""Candidate anchors, and the instances that describe them to a learner."""

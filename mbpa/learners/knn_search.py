@@ -1,0 +1,168 @@
+"""The exact search behind the k-NN classifier.
+
+For each feature value of a query, a column holds its distance to every stored instance, rounded
+down to a byte. Adding such columns runs on vectors and gives a lower bound for each instance,
+so only the few that the bound cannot rule out are measured exactly.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mbpa.numeric.arrays import Flags, Floats, Ints, exact_kernel
+
+UNSEEN = -1
+# Distances this close are one distance: they differ only by the order of a sum.
+TOLERANCE = 1e-10
+_BLOCK = 64
+_CACHE_BYTES = 64_000_000
+_LEVELS = 255
+
+
+class Space(NamedTuple):
+    """Distinct instances as value numbers. Each feature has its own range of numbers."""
+
+    instances: Ints
+    class_counts: Ints
+    first_value: Ints
+    weights: Floats
+    # For each value: its distribution over the classes, and whether MVDM may use that.
+    distributions: Floats
+    is_graded: Flags
+
+
+class Rings(NamedTuple):
+    """For each query, the nearest distinct distances (inf past the last) and the classes at each."""
+
+    distances: Floats
+    class_counts: Ints
+
+
+def search(space: Space, queries: Ints, rings: int) -> Rings:
+    stored, features = space.instances.shape
+    padded = -(-stored // _BLOCK) * _BLOCK
+    by_feature = np.zeros((features, padded), np.uint32)
+    by_feature[:, :stored] = space.instances.T
+    slots = max(min(_CACHE_BYTES // padded, len(queries) * features, 2048), features + 1)
+    found = Rings(
+        np.full((len(queries), rings), np.inf),
+        np.zeros((len(queries), rings, space.class_counts.shape[1]), np.int64),
+    )
+    sums = np.empty(padded, np.uint16 if features * _LEVELS < 2**16 else np.uint32)
+    scale = _LEVELS / max(space.weights.max(), TOLERANCE)
+    _search(space, by_feature, queries, np.empty((slots, padded), np.uint8), sums, scale, *found)
+    return found
+
+
+def distances_to_all(space: Space, query: Ints) -> Floats:
+    distances = np.empty(len(space.instances))
+    _measure_all(space, query, distances)
+    return distances
+
+
+@exact_kernel
+def _difference(distributions: Floats, is_graded: Flags, one: int, other: int) -> float:
+    if one == other:
+        return 0.0
+    if one == UNSEEN or not (is_graded[one] and is_graded[other]):
+        return 1.0
+    total = 0.0
+    for label in range(distributions.shape[1]):
+        total += abs(distributions[one, label] - distributions[other, label])
+    return total / 2
+
+
+@exact_kernel
+def _distance(space: Space, query: Ints, row: int) -> float:
+    total = 0.0
+    for feature in range(len(query)):
+        stored = space.instances[row, feature]
+        difference = _difference(space.distributions, space.is_graded, query[feature], stored)
+        total += space.weights[feature] * difference
+    return total
+
+
+@exact_kernel
+def _measure_all(space: Space, query: Ints, distances: Floats) -> None:
+    for row in range(len(distances)):
+        distances[row] = _distance(space, query, row)
+
+
+@exact_kernel
+def _fill_column(
+    space: Space, feature: int, value: int, scale: float, stored: Ints, table: Ints, column: Ints
+) -> None:
+    distributions, is_graded, unit = space.distributions, space.is_graded, space.weights[feature] * scale
+    for other in range(space.first_value[feature], space.first_value[feature + 1]):
+        table[other] = min(int(unit * _difference(distributions, is_graded, value, other)), _LEVELS)
+    for row in range(len(column)):
+        column[row] = table[stored[row]]
+
+
+@exact_kernel
+def _admit(distance: float, classes: Ints, distances: Floats, class_counts: Ints) -> None:
+    """Add an instance to the ring at its distance, pushing out the furthest ring if need be."""
+    for ring in range(len(distances)):
+        if distance < distances[ring] - TOLERANCE:
+            for later in range(len(distances) - 1, ring, -1):
+                distances[later] = distances[later - 1]
+                for label in range(len(classes)):
+                    class_counts[later, label] = class_counts[later - 1, label]
+            distances[ring] = distance
+            class_counts[ring] = 0
+        if distance <= distances[ring] + TOLERANCE:
+            distances[ring] = min(distances[ring], distance)
+            for label in range(len(classes)):
+                class_counts[ring, label] += classes[label]
+            return
+
+
+@exact_kernel
+def _search(
+    space: Space,
+    by_feature: Ints,
+    queries: Ints,
+    columns: Ints,
+    sums: Ints,
+    scale: float,
+    distances: Floats,
+    class_counts: Ints,
+) -> None:
+    values, stored = len(space.is_graded), len(space.instances)
+    slot_of, table = np.full(values + 1, -1), np.zeros(values, np.uint8)
+    owner, last_used = np.full(len(columns), values), np.full(len(columns), -1)
+    blocks = sums.reshape(-1, _BLOCK)
+    lowest = np.empty(len(blocks), sums.dtype)
+    for number in range(len(queries)):
+        query, constant = queries[number], 0.0
+        sums[:] = 0
+        for feature in range(len(query)):
+            value = query[feature]
+            if value == UNSEEN:
+                constant += space.weights[feature]
+                continue
+            if slot_of[value] < 0:
+                slot = last_used.argmin()
+                slot_of[owner[slot]], slot_of[value], owner[slot] = -1, slot, value
+                _fill_column(space, feature, value, scale, by_feature[feature], table, columns[slot])
+            last_used[slot_of[value]] = number
+            column = columns[slot_of[value]]
+            for row in range(len(sums)):
+                sums[row] += column[row]
+        for block in range(len(blocks)):
+            least = blocks[block, 0]
+            for row in range(_BLOCK):
+                least = min(least, blocks[block, row])
+            lowest[block] = least
+        # Measure in widening bands of the bound, until it passes the furthest ring.
+        done, band, limit = np.int64(lowest.min()) - 1, 24, float(len(query) * _LEVELS)
+        while done < limit:
+            reach = min(done + band, int(limit) + 1)
+            for block in range(len(blocks)):
+                if lowest[block] <= reach:
+                    for row in range(block * _BLOCK, min((block + 1) * _BLOCK, stored)):
+                        if done < sums[row] <= reach:
+                            distance = _distance(space, query, row)
+                            _admit(distance, space.class_counts[row], distances[number], class_counts[number])
+            limit = min(limit, (distances[number, -1] - constant + 2 * TOLERANCE) * scale)
+            done, band = reach, band + band // 2

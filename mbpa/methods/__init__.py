@@ -1,0 +1,1 @@
+"""The attachment methods, a module each, behind the protocol of `base`."""

@@ -1,0 +1,64 @@
+"""What every attachment method offers, and what it is given."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, Protocol, Self
+
+from mbpa.association.counts import Counts
+from mbpa.chunker.batch import Batch, batched
+from mbpa.chunker.parser import ShallowParser
+from mbpa.chunker.phrases import Phrases
+from mbpa.numeric.arrays import State
+from mbpa.progress import Track, silently
+from mbpa.sentence import PP, Paragraph, Sentence
+
+
+class Shared(Protocol):
+    """The parts of a model that its methods have in common."""
+
+    @property
+    def parser(self) -> ShallowParser: ...
+
+    @property
+    def counts(self) -> Counts: ...
+
+
+@dataclass
+class Material:
+    """What a method is trained on."""
+
+    shared: Shared
+    treebank: Sequence[Sentence]
+    raw: Callable[[], Iterable[Sentence | Paragraph]]
+    learner: str = "knn"
+    track: Track = silently
+
+    def parsed(self, description: str) -> Iterator[tuple[Batch, list[Sentence]]]:
+        """The treebank as our parser sees it, since that is what attaching will get, and as it is."""
+        parser = self.shared.parser
+        for items in self.track(list(batched(self.treebank)), description):
+            gold = parser.sentences(items)
+            yield parser.parse([Sentence(sentence.tokens) for sentence in gold]), gold
+
+
+class Method(Protocol):
+    needs_counts: ClassVar[bool]
+
+    def attach(self, batch: Batch) -> list[Sentence]:
+        """The batch's sentences, with an anchor for every PP that has a candidate."""
+
+    def state(self) -> State: ...
+
+    @classmethod
+    def from_state(cls, state: State, shared: Shared) -> Self: ...
+
+
+def with_pps(phrases: Phrases, pps: Sequence[PP]) -> list[Sentence]:
+    """The batch's sentences, each with its own of these PPs."""
+    sentences = phrases.units.batch.sentences()
+    found: list[list[PP]] = [[] for _ in sentences]
+    for number, pp in zip(phrases.units.sentence[phrases.first].tolist(), pps, strict=True):
+        found[number].append(pp)
+    for sentence, own in zip(sentences, found, strict=True):
+        sentence.pps = own
+    return sentences

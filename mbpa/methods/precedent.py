@@ -1,0 +1,210 @@
+"""The default method: a learned metric ranks the candidates, and precedents vote on close calls."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import reduce
+from operator import add
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from mbpa.association.counts import Counts
+from mbpa.chunker.batch import Batch
+from mbpa.learners.memory import Ballots, Memory
+from mbpa.learners.metric import Metric
+from mbpa.methods.base import Material, Shared, with_pps
+from mbpa.methods.explanation import Call, Explanation, Precedent
+from mbpa.methods.lessons import Lesson, Lessons
+from mbpa.methods.ranking import Ranking, best_first
+from mbpa.numeric.arrays import Floats, Ints, State, nest, one_blas_thread, softmax_runs, unnest
+from mbpa.sentence import Sentence, Step
+
+_SHARE_VOTED_ON = 0.25
+_MOST_PRECEDENTS = 60_000
+_LEAST_ALTERNATIVE = 0.01
+_FEWEST_TO_CALIBRATE = 100
+
+
+@dataclass(frozen=True)
+class Settings:
+    # A call is close if the best two scores differ by less than this.
+    close_margin: float = 2.5
+    # The vote's say in a close call: 0 switches it off, and at 1 it decides alone.
+    vote_weight: float = 0.5
+    # A confidence is ceiling * softmax(scores / temperature); the ceiling is for lost anchors.
+    temperature: float = 1.0
+    ceiling: float = 0.98
+
+
+class Verdict(NamedTuple):
+    """Scores after the vote, and for each close call its PP, its two pairs and its voters."""
+
+    scores: Floats
+    close: Ints
+    earlier: Ints
+    later: Ints
+    metric_share: Floats
+    ballots: Ballots
+
+
+@dataclass
+class PrecedentMethod:
+    needs_counts: ClassVar[bool] = True
+    counts: Counts
+    metric: Metric
+    memory: Memory
+    lessons: Lessons
+    settings: Settings
+
+    def attach(self, batch: Batch) -> list[Sentence]:
+        ranking = self._rank(batch)
+        sentences = self._decide(ranking, self._vote(ranking))
+        self.lessons.apply(batch, sentences)
+        return sentences
+
+    def _rank(self, batch: Batch) -> Ranking:
+        return Ranking.of(batch, self.metric, self.counts)
+
+    def _vote(self, ranking: Ranking) -> Verdict:
+        """Share out the probability of the best two candidates anew, by metric and vote together."""
+        weight, scores = self.settings.vote_weight, ranking.scores.copy()
+        close = np.flatnonzero((ranking.margins < self.settings.close_margin) & (weight > 0))
+        earlier, later = np.sort(np.stack(ranking.best_two)[:, close], axis=0)
+        with one_blas_thread():
+            ballots = self.memory.vote(ranking.contrasts(earlier, later))
+        has_voters = ballots.rows[:, 0] >= 0
+        close, earlier, later = close[has_voters], earlier[has_voters], later[has_voters]
+        ballots = Ballots(*(column[has_voters] for column in ballots))
+        both = np.logaddexp(scores[earlier], scores[later])
+        metric_share = np.exp(scores[earlier] - both)
+        share = ((1 - weight) * metric_share + weight * ballots.share_for_first).clip(0.001, 0.999)
+        scores[earlier], scores[later] = both + np.log(share), both + np.log1p(-share)
+        return Verdict(scores, close, earlier, later, metric_share, ballots)
+
+    def _probabilities(self, ranking: Ranking, scores: Floats) -> Floats:
+        tempered = scores.astype(np.float64) / self.settings.temperature
+        return (self.settings.ceiling * softmax_runs(tempered, ranking.pairs.starts)).round(4)
+
+    def _decide(self, ranking: Ranking, verdict: Verdict) -> list[Sentence]:
+        pairs, pps = ranking.pairs, ranking.found.pps()
+        probabilities, order = self._probabilities(ranking, verdict.scores), best_first(verdict.scores, pairs)
+        is_listed = probabilities[order] >= _LEAST_ALTERNATIVE
+        is_listed[pairs.starts[:-1]] = True
+        listed = order[is_listed]
+        choices = list(zip(pairs.anchors[listed].tolist(), probabilities[listed].tolist(), strict=True))
+        ends = np.cumsum(np.bincount(pairs.phrase[listed])).tolist()
+        clear = Step.METRIC.value
+        for number, start, end in zip(pairs.numbers.tolist(), [0, *ends], ends, strict=False):
+            pp = pps[number]
+            (pp.anchor, pp.confidence), pp.step = choices[start], clear
+            if end > start + 1:
+                pp.alternatives = choices[start + 1 : end]
+        for number in pairs.numbers[verdict.close].tolist():
+            pps[number].step = Step.MEMORY.value
+        return with_pps(ranking.found, pps)
+
+    def explain(self, batch: Batch) -> tuple[list[Sentence], list[Explanation]]:
+        """The same decisions as `attach`, each with what led to it."""
+        ranking = self._rank(batch)
+        verdict, pairs = self._vote(ranking), ranking.pairs
+        sentences = self._decide(ranking, verdict)
+        pps = [pp for sentence in sentences for pp in sentence.pps or ()]
+        phrase_of = {id(pps[number]): phrase for phrase, number in enumerate(pairs.numbers)}
+        call_of = {phrase: call for call, phrase in enumerate(verdict.close.tolist())}
+        probabilities, order = self._probabilities(ranking, verdict.scores), best_first(verdict.scores, pairs)
+        taught = {id(pp): cited for pp, cited in self.lessons.apply(batch, sentences)}
+        explanations = []
+        for sentence in sentences:
+            for pp in sentence.pps or ():
+                explanation = Explanation(sentence, pp)
+                if (phrase := phrase_of.get(id(pp))) is not None:
+                    own = order[pairs.starts[phrase] : pairs.starts[phrase + 1]]
+                    explanation.candidates = [(int(pairs.anchors[i]), float(probabilities[i])) for i in own]
+                if id(pp) in taught:
+                    explanation.precedents = [taught[id(pp)]]
+                elif phrase in call_of:
+                    explanation.call, explanation.precedents = self._voters(ranking, verdict, call_of[phrase])
+                explanations.append(explanation)
+        return sentences, explanations
+
+    def _voters(self, ranking: Ranking, verdict: Verdict, call: int) -> tuple[Call, list[Precedent]]:
+        first, second = ranking.pairs.anchors[[verdict.earlier[call], verdict.later[call]]].tolist()
+        rows, distances, weights, share = (column[call].tolist() for column in verdict.ballots)
+        precedents = []
+        for row, distance, weight in zip(rows, distances, weights, strict=True):
+            if row >= 0:
+                one, other, prep, object_, corpus = self.memory.words_of(row)
+                winner, loser, side = (
+                    (one, other, first) if self.memory.first_won[row] else (other, one, second)
+                )
+                precedents.append(Precedent(winner, loser, prep, object_, corpus, distance, weight, side))
+        return Call(first, second, float(verdict.metric_share[call]), share), precedents
+
+    def taught(self, batch: Batch, corrections: Sequence[Sentence]) -> Self:
+        """A copy that remembers these sentences; `batch` is their tokens as the parser sees them."""
+        ranking = self._rank(batch)
+        untaught = self._decide(ranking, self._vote(ranking))
+        lessons = self.lessons.extended(corrections, untaught)
+        # Where the metric was far off, its points say little of the case; the lesson covers it.
+        precedents, _ = ranking.precedents(corrections, 2 * self.settings.close_margin)
+        return replace(self, memory=self.memory + precedents, lessons=lessons)
+
+    @classmethod
+    def train(cls, material: Material, metric: Metric, held_out: Sequence[Sentence]) -> Self:
+        """Remember the treebank's close calls. The metric must not have seen `held_out`."""
+        counts = material.shared.counts
+        trials = [
+            (Ranking.of(batch, metric, counts), gold)
+            for batch, gold in replace(material, treebank=held_out).parsed("Calibrating")
+        ]
+        margins = [margin for ranking, _ in trials for margin in ranking.margins]
+        settings = Settings()
+        if can_calibrate := len(margins) >= _FEWEST_TO_CALIBRATE:
+            close_margin = np.quantile(margins, _SHARE_VOTED_ON, method="lower")
+            settings = Settings(close_margin=float(min(close_margin, 10)))
+        memories, closeness = zip(
+            *(
+                Ranking.of(batch, metric, counts).precedents(gold, 2 * settings.close_margin)
+                for batch, gold in material.parsed("Storing precedents")
+            ),
+            strict=True,
+        )
+        kept = np.sort(np.argsort(np.concatenate(closeness), kind="stable")[:_MOST_PRECEDENTS])
+        method = cls(counts, metric, reduce(add, memories).where(kept), Lessons([]), settings)
+        return method._calibrated(trials) if can_calibrate else method
+
+    def _calibrated(self, trials: Sequence[tuple[Ranking, Sequence[Sentence]]]) -> Self:
+        """Choose the temperature and ceiling under which right and wrong answers are likeliest."""
+        temperatures, ceilings = np.arange(0.7, 4, 0.05), np.arange(0.9, 1, 0.002)
+        likelihood = np.zeros((len(temperatures), len(ceilings)))
+        for ranking, gold in trials:
+            pairs, scores = ranking.pairs, self._vote(ranking).scores
+            best = best_first(scores, pairs)[pairs.starts[:-1]]
+            is_known = np.array([pp is not None for pp in pairs.labels(gold)], bool)
+            is_right = (pairs.targets(gold)[best] > 0)[is_known]
+            for row, temperature in enumerate(temperatures):
+                confidence = (
+                    ceilings[:, None] * softmax_runs(scores / temperature, pairs.starts)[best[is_known]]
+                )
+                likelihood[row] += np.log(np.where(is_right, confidence, 1 - confidence)).sum(axis=1)
+        row, column = divmod(int(likelihood.argmax()), len(ceilings))
+        fitted = replace(self.settings, temperature=float(temperatures[row]), ceiling=float(ceilings[column]))
+        return replace(self, settings=fitted)
+
+    def state(self) -> State:
+        return {
+            "settings": asdict(self.settings),
+            "lessons": [asdict(lesson) for lesson in self.lessons.lessons],
+            **nest("metric", self.metric.state()),
+            **nest("memory", self.memory.state()),
+        }
+
+    @classmethod
+    def from_state(cls, state: State, shared: Shared) -> Self:
+        return cls(
+            shared.counts,
+            Metric.from_state(unnest("metric", state)),
+            Memory.from_state(unnest("memory", state)),
+            Lessons([Lesson(**fields) for fields in state["lessons"]]),
+            Settings(**state["settings"]),
+        )

@@ -1,0 +1,88 @@
+"""The metric's ranking of each PP's candidates, and the contrast between the best two."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mbpa.association.counts import Counts
+from mbpa.chunker.batch import Batch, Column
+from mbpa.chunker.phrases import Phrases, Units, find_phrases
+from mbpa.features.candidates import NEARBY, Pairs, pair_up
+from mbpa.features.context import instances
+from mbpa.learners.memory import Contrasts, Memory, storable
+from mbpa.learners.metric import Inputs, Metric, token_views
+from mbpa.numeric.arrays import Floats, Ints, one_blas_thread
+from mbpa.sentence import Sentence
+from mbpa.tagset import Kind
+
+
+@dataclass
+class Ranking:
+    found: Phrases
+    pairs: Pairs
+    points: Floats
+    scores: Floats
+
+    @classmethod
+    def of(cls, batch: Batch, metric: Metric, counts: Counts) -> "Ranking":
+        units = Units(batch)
+        found = find_phrases(units, lenient=True)
+        pairs = pair_up(found, NEARBY)
+        keys, associations = instances(pairs, counts)
+        heads, candidate = np.unique(units.head[pairs.candidate], return_inverse=True)
+        preps, objects = units.end[pairs.phrases.last] - 1, units.head[pairs.phrases.object]
+        of_head, of_prep, of_object = (
+            token_views(tokens, batch.states, batch.embedded, batch.words.forms.ids)
+            for tokens in (heads, preps, objects)
+        )
+        rows = metric.features.index.find(keys)
+        inputs = Inputs(rows, associations, candidate, pairs.phrase, of_head, np.hstack([of_prep, of_object]))
+        with one_blas_thread():
+            scored = metric.forward(inputs)
+        return cls(found, pairs, scored.points, scored.scores)
+
+    @cached_property
+    def best_two(self) -> tuple[Ints, Ints]:
+        """For each PP its best pair and the runner-up, which is the same if there is but one."""
+        order, starts = best_first(self.scores, self.pairs), self.pairs.starts
+        return order[starts[:-1]], order[np.minimum(starts[:-1] + 1, starts[1:] - 1)]
+
+    @cached_property
+    def margins(self) -> Floats:
+        best, second = self.best_two
+        return np.where(best == second, np.inf, self.scores[best] - self.scores[second])
+
+    def contrasts(self, earlier: Ints, later: Ints) -> Contrasts:
+        pairs = self.pairs
+        is_verb = pairs.units.kind[pairs.candidate] == Kind.VP
+        keys = np.hstack([self.points[earlier], self.points[later]])
+        return Contrasts(
+            keys, pairs.phrases.prep_keys[pairs.phrase[earlier]], 2 * is_verb[earlier] + is_verb[later]
+        )
+
+    def precedents(self, gold: Sequence[Sentence], widest_margin: float) -> tuple[Memory, Floats]:
+        """Each right candidate against its strongest wrong rival, and how close that call was."""
+        pairs, units = self.pairs, self.pairs.units
+        is_right = pairs.targets(gold) > 0.5
+        firsts = pairs.starts[:-1]
+        winner = best_first(np.where(is_right, self.scores, -np.inf), pairs)[firsts]
+        loser = best_first(np.where(is_right, -np.inf, self.scores), pairs)[firsts]
+        margins = np.abs(self.scores[winner] - self.scores[loser])
+        kept = np.flatnonzero(is_right[winner] & ~is_right[loser] & (margins <= widest_margin))
+        earlier, later = np.minimum(winner, loser)[kept], np.maximum(winner, loser)[kept]
+        words = []
+        phrases = pairs.phrases.where(kept)
+        heads = pairs.anchors[earlier].tolist(), pairs.anchors[later].tolist()
+        for pp, number, one, other in zip(phrases.pps(), units.sentence[phrases.first], *heads, strict=True):
+            tokens, corpus = gold[number].tokens, gold[number].source or ""
+            words += [tokens[one], tokens[other], gold[number].words(pp.prep), tokens[pp.object], corpus]
+        keys, preps, shapes = self.contrasts(earlier, later)
+        memory = Memory(Contrasts(storable(keys), preps, shapes), earlier == winner[kept], Column.of(words))
+        return memory, margins[kept]
+
+
+def best_first(scores: Floats, pairs: Pairs) -> Ints:
+    """The pairs PP by PP, each PP's in falling order of score."""
+    return np.lexsort((-scores, pairs.phrase))

@@ -1,0 +1,158 @@
+"""Training a model from a treebank and, if there is any, raw text."""
+
+import gc
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from mbpa.association.counts import Counts
+from mbpa.association.observations import count_text
+from mbpa.attacher import Attacher, rereadable
+from mbpa.chunker.conventions import varied
+from mbpa.chunker.tokenizer import Tokenizer
+from mbpa.chunker.training import fit, untrained_parser
+from mbpa.chunker.vectors import Vectors
+from mbpa.corpora.files import PathLike, expand
+from mbpa.corpora.formats import Paths, as_list, read_any, read_sentences
+from mbpa.errors import MbpaError, import_extra
+from mbpa.learners.metric_training import fit_metric
+from mbpa.methods.base import Material
+from mbpa.methods.paper import LEARNERS
+from mbpa.methods.precedent import PrecedentMethod
+from mbpa.model import Model, method_class
+from mbpa.parallel import Workers
+from mbpa.progress import Track, silently
+from mbpa.sentence import Paragraph, Sentence
+
+DEFAULT_METHODS = ("precedent", "baseline")
+# Passes over the training tokens, for corpora of these sizes.
+_SIZES = (50_000, 300_000, 2_000_000)
+_PARSER_EPOCHS = (20, 12, 5)
+_METRIC_EPOCHS = (12, 8, 6)
+# Every so-manyth run of neighbouring sentences is kept from the metric, to calibrate it.
+_HELD_OUT_EVERY, _HELD_OUT_RUN = 25, 20
+
+
+def train(
+    treebanks: Paths,
+    *,
+    methods: Iterable[str] = DEFAULT_METHODS,
+    chunks: Paths = (),
+    raw: Paths = (),
+    learner: str = "knn",
+    language: str = "en",
+    seed: int = 0,
+    jobs: int = 1,
+    track: Track = silently,
+) -> Attacher:
+    """Build a model from this data alone. `chunks` is more data for the tagger and chunker."""
+    methods = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
+    _check_choices(methods, learner)
+    raw_files = rereadable(raw)
+    expand(as_list(chunks) + as_list(treebanks), quietly=True)
+    with _without_collecting_garbage():
+        treebank = read_named(treebanks, track)
+        if not any(pp.anchor is not None for sentence in treebank for pp in sentence.pps or ()):
+            names = ", ".join(map(str, as_list(treebanks)))
+            raise MbpaError(f"{names}: no PP with an anchor to train on; give a treebank or jsonl with `pps`")
+        extra = read_named(chunks, track)
+    trainer = Trainer(language, seed, Workers(jobs), track)
+    return Attacher(trainer.model(treebank, extra, raw_files, methods, learner))
+
+
+class Trainer:
+    def __init__(self, language: str, seed: int, workers: Workers, track: Track) -> None:
+        self.language, self.seed, self.workers, self.track = language, seed, workers, track
+
+    def model(
+        self,
+        treebank: Sequence[Sentence],
+        chunked: Sequence[Sentence],
+        raw_files: Sequence[PathLike],
+        methods: Sequence[str],
+        learner: str = "knn",
+    ) -> Model:
+        seed, track, tokenizer = self.seed, self.track, Tokenizer(self.language)
+        bare = [Sentence(sentence.tokens) for sentence in chain(treebank, chunked)]
+
+        def text() -> Iterator[Sentence | Paragraph]:
+            """Without raw text the training sentences stand in, so that `adapt` has something to add to."""
+            return chain(read_any(raw_files), bare)
+
+        treebank, chunked = varied(treebank, seed), varied(chunked, seed)
+        with_metric = "precedent" in methods
+        learning, held_out = split_off(treebank) if with_metric else (list(treebank), [])
+        learning += chunked
+        size = sum(len(sentence.tokens) for sentence in learning)
+        vectors = Vectors.train(track(tokenizer.texts(text()), "Reading text for word vectors"))
+        parser = untrained_parser(learning, tokenizer, vectors, seed)
+        # With the metric the parser learns on, and must not yet know the treebank by heart.
+        epochs = float(np.interp(size, _SIZES, _PARSER_EPOCHS)) / (2 if with_metric else 1)
+        parser = fit(parser, learning, epochs=epochs, seed=seed, track=track)
+        counts = Counts.of([])
+        if with_metric or any(method_class(name).needs_counts for name in methods):
+            counts = count_text(parser, text(), workers=self.workers, track=track)
+        if with_metric:
+            epochs = float(np.interp(size, _SIZES, _METRIC_EPOCHS))
+            parser, metric = fit_metric(parser, counts, learning, epochs=epochs, seed=seed, track=track)
+        model = Model.of(parser, counts)
+        material = Material(model, treebank, lambda: read_any(raw_files), learner, track)
+        for name in methods:
+            if name == "precedent":
+                seen = Material(model, split_off(treebank)[0], material.raw, track=track)
+                model.add(name, PrecedentMethod.train(seen, metric, held_out))
+            else:
+                model.add(name, method_class(name).train(material))
+        return model
+
+
+def split_off(treebank: Sequence[Sentence]) -> tuple[list[Sentence], list[Sentence]]:
+    """The sentences to learn from, and those held out. A tiny treebank is kept whole."""
+    learning, held_out = list[Sentence](), list[Sentence]()
+    for number, sentence in enumerate(treebank):
+        is_held = number // _HELD_OUT_RUN % _HELD_OUT_EVERY == 0 and len(treebank) >= 1000
+        (held_out if is_held else learning).append(sentence)
+    return learning, held_out
+
+
+def read_named(paths: Paths, track: Track = silently) -> list[Sentence]:
+    """The sentences, each with a short name of its corpus as the source that precedents will cite."""
+    sentences = []
+    for path in map(Path, as_list(paths)):
+        name = path.resolve().name.partition(".")[0]
+        if re.fullmatch(r"train(ing)?|dev|test|eval|\d+", name):
+            name = f"{path.resolve().parent.name}/{name}"
+        for sentence in track(read_sentences(path), f"Reading {name}"):
+            if sentence.tokens:
+                sentence.source, sentence.conllu_rows = name, None
+                sentences.append(sentence)
+    return sentences
+
+
+def _check_choices(methods: Sequence[str], learner: str) -> None:
+    if not methods:
+        raise MbpaError("no method to train; name at least one")
+    for name in methods:
+        method_class(name)
+    if learner not in LEARNERS:
+        raise MbpaError(f"there is no learner {learner!r}; choose from {', '.join(LEARNERS)}")
+    if learner == "timbl":
+        import_extra("timblapi", "timbl")
+        if "paper" not in methods:
+            raise MbpaError("only the paper method uses --learner timbl; add --method paper")
+
+
+@contextmanager
+def _without_collecting_garbage() -> Iterator[None]:
+    """Python would scan a growing treebank again and again, which doubles the time to read it."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
