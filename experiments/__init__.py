@@ -1,0 +1,1 @@
+"""Recipes: build the bundled model, reproduce the papers, benchmark."""

@@ -1,0 +1,189 @@
+"""Build the bundled model from the openly licensed corpora.
+
+    python -m experiments.build_model CORPORA CACHE [-o mbpa/models/en]
+
+Each stage is kept in CACHE, so a second run goes on where the first stopped. Without the
+teacher's labels in CACHE it builds the treebank-only model, and the list of sentences that the
+teacher should label.
+"""
+
+import argparse
+import gc
+import pickle
+import random
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from experiments import data
+from mbpa.association.counts import Counts
+from mbpa.association.observations import count_text
+from mbpa.chunker.batch import batched
+from mbpa.chunker.conventions import varied
+from mbpa.chunker.parser import ShallowParser
+from mbpa.chunker.tokenizer import Tokenizer
+from mbpa.chunker.training import fit, untrained_parser
+from mbpa.chunker.vectors import Vectors
+from mbpa.corpora import jsonl
+from mbpa.corpora.files import replacing
+from mbpa.corpora.formats import read_any, read_sentences
+from mbpa.learners.metric import Metric
+from mbpa.learners.metric_training import fit_metric
+from mbpa.methods.base import Material
+from mbpa.methods.precedent import PrecedentMethod
+from mbpa.methods.ranking import Ranking
+from mbpa.model import BUNDLED, Model, method_class
+from mbpa.parallel import Workers
+from mbpa.sentence import Paragraph, Sentence
+from mbpa.training import split_off
+
+SEED = 0
+# Sentences for the other methods: the time of `paper` grows with its memory.
+SAMPLES = {"baseline": 10_000, "paper": 3_000, "maxent": 8_000}
+
+_Stage = TypeVar("_Stage")
+
+
+def log_progress(steps: Iterable[Any], description: str) -> Iterator[Any]:
+    started = logged = time.time()
+    for number, step in enumerate(steps):
+        if time.time() - logged > 30:
+            logged = time.time()
+            print(f"{description}: step {number}, {logged - started:.0f} s", flush=True)
+        yield step
+
+
+class Recipe:
+    def __init__(self, corpora: Path, cache: Path, jobs: int) -> None:
+        self.corpora, self.cache, self.workers = corpora, cache, Workers(jobs)
+
+    def stage(self, name: str, build: Callable[[], _Stage]) -> _Stage:
+        path = self.cache / f"{name}.pickle"
+        if not path.exists():
+            started = time.time()
+            path.write_bytes(pickle.dumps(build()))
+            print(f"{name}: built in {time.time() - started:.0f} s", flush=True)
+        return pickle.loads(path.read_bytes())
+
+    @cached_property
+    def treebanks(self) -> dict[str, list[Sentence]]:
+        names = data.GENERAL + data.BIOMEDICAL
+        return self.stage("treebanks", lambda: {n: list(read_sentences(self.corpora / n)) for n in names})
+
+    @cached_property
+    def gold(self) -> list[Sentence]:
+        for name, sentences in self.treebanks.items():
+            for sentence in sentences:
+                sentence.source = name.partition("/")[0].upper()
+        return varied(chain.from_iterable(self.treebanks.values()), SEED)
+
+    @cached_property
+    def vectors(self) -> Vectors:
+        def build() -> Vectors:
+            text = read_any(
+                [self.corpora / data.RAW_GENERAL, self.corpora / data.RAW_BIOMEDICAL], format="text"
+            )
+            return Vectors.train(Tokenizer("en").texts(text))
+
+        return self.stage("vectors", build)
+
+    @cached_property
+    def first_parser(self) -> ShallowParser:
+        def build() -> ShallowParser:
+            parser = untrained_parser(self.gold, Tokenizer("en"), self.vectors, SEED)
+            return fit(parser, self.gold, epochs=2, seed=SEED, track=log_progress)
+
+        return self.stage("first_parser", build)
+
+    @cached_property
+    def counts(self) -> Counts:
+        def count(text: Iterable[Sentence | Paragraph]) -> Counts:
+            return count_text(self.first_parser, text, workers=self.workers, track=log_progress)
+
+        general = data.general_text(self.corpora, for_teacher=False)
+        # Half of the biomedical text is enough beside its large treebanks.
+        biomedical = islice(read_any(self.corpora / data.RAW_BIOMEDICAL, format="text"), 0, None, 2)
+        return self.stage("general_counts", lambda: count(general)) + self.stage(
+            "biomedical_counts", lambda: count(biomedical)
+        )
+
+    @cached_property
+    def treebank_networks(self) -> tuple[ShallowParser, Metric]:
+        return self.stage(
+            "treebank_networks",
+            lambda: fit_metric(
+                self.first_parser,
+                self.counts,
+                split_off(self.gold)[0],
+                epochs=4,
+                seed=SEED,
+                track=log_progress,
+            ),
+        )
+
+    @cached_property
+    def final_networks(self) -> tuple[ShallowParser, Metric]:
+        """The treebanks' networks, trained on with the teacher's labels."""
+
+        def build() -> tuple[ShallowParser, Metric]:
+            silver = varied(read_sentences(self.cache / data.TEACHER_LABELS), SEED)
+            parser, metric = self.treebank_networks
+            sentences = split_off(self.gold)[0] + silver
+            return fit_metric(
+                parser, self.counts, sentences, epochs=5, seed=SEED, start=metric, track=log_progress
+            )
+
+        return self.stage("final_networks", build)
+
+    def model(self, parser: ShallowParser, metric: Metric) -> Model:
+        model = Model.of(parser, self.counts)
+        learning, held_out = split_off(self.gold)
+        material = Material(model, [s for s in learning if s.pps], list, track=log_progress)
+        model.add("precedent", PrecedentMethod.train(material, metric, held_out))
+        for name, size in SAMPLES.items():
+            sample = random.Random(SEED).sample(material.treebank, size)
+            model.add(name, method_class(name).train(replace(material, treebank=sample)))
+        return model
+
+    def write_questions(self) -> None:
+        """The sentences on which the treebank-only model is least sure, token for token."""
+        parser, metric = self.treebank_networks
+        doubts = []
+        for items in log_progress(batched(data.general_text(self.corpora, for_teacher=True)), "Choosing"):
+            sentences = [s for s in parser.sentences(items) if 5 <= len(s.tokens) <= 50]
+            ranking = Ranking.of(parser.parse(sentences), metric, self.counts)
+            sentence_of = ranking.pairs.units.sentence[ranking.pairs.phrases.first]
+            doubt = np.bincount(sentence_of, np.exp(-ranking.margins / 2), len(sentences))
+            doubts += [
+                (share / (len(s.tokens) + 5), s.tokens) for share, s in zip(doubt, sentences, strict=True)
+            ]
+        with replacing(self.cache / data.TEACHER_QUESTIONS) as stream:
+            stream.writelines(jsonl.dumps(Sentence(tokens)) for _, tokens in sorted(doubts, reverse=True))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("corpora", type=Path)
+    parser.add_argument("cache", type=Path)
+    parser.add_argument("-o", "--output", type=Path, default=BUNDLED)
+    parser.add_argument("--jobs", type=int, default=2)
+    arguments = parser.parse_args()
+    gc.disable()
+    arguments.cache.mkdir(parents=True, exist_ok=True)
+    recipe = Recipe(arguments.corpora, arguments.cache, arguments.jobs)
+    if (arguments.cache / data.TEACHER_LABELS).exists():
+        recipe.model(*recipe.final_networks).save(arguments.output)
+    else:
+        recipe.model(*recipe.treebank_networks).save(arguments.output)
+        recipe.write_questions()
+        print("This model lacks the teacher's labels: run experiments.teacher, then this again.")
+
+
+if __name__ == "__main__":
+    main()

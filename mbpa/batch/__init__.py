@@ -1,0 +1,1 @@
+"""Attaching whole corpora: tasks, output formats, and outputs that survive a kill."""

@@ -1,0 +1,152 @@
+"""Running tasks into their outputs. A file appears only when whole, and a killed job can go on."""
+
+import hashlib
+import json
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from mbpa.batch.tasks import Piece, Result, Target, Task, Work
+from mbpa.corpora.files import replacing
+from mbpa.errors import InputError, MbpaError
+from mbpa.parallel import Workers
+
+
+@dataclass
+class Summary:
+    """What is done so far. As the journal, it is saved after every task."""
+
+    fingerprint: str = ""
+    tasks: int = 0
+    bytes_in_partial: int = 0
+    files: int = 0
+    sentences: int = 0
+    tokens: int = 0
+    pps: int = 0
+    skipped: list[str] = field(default_factory=list)
+
+    def add(self, result: Result) -> None:
+        self.tasks += 1
+        self.files += result.piece.files_done
+        self.sentences += result.sentences
+        self.tokens += result.tokens
+        self.pps += result.pps
+        self.skipped += result.piece.skipped
+
+
+def fingerprint(targets: Sequence[Target], settings: object) -> str:
+    """It changes with any input or option, since a resumed job must give what a whole one would."""
+    files = [Path(file).resolve() for target in targets for file in target.files]
+    versions = [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()]
+    return hashlib.sha256(repr((versions, settings)).encode(errors="replace")).hexdigest()
+
+
+def journal_of(output: Path, *, is_folder: bool) -> Path:
+    return output / ".mbpa-journal" if is_folder else _hidden(output, "journal")
+
+
+def _hidden(path: Path, role: str) -> Path:
+    path = path.resolve()
+    return path.with_name(f".{path.name}.{role}")
+
+
+@dataclass
+class Job:
+    """Without a journal the results go straight to standard output, a device or a pipe."""
+
+    work: Work
+    workers: Workers = field(default_factory=Workers)
+    journal: Path | None = None
+    summary: Summary = field(default_factory=Summary)
+
+    def resume(self) -> None:
+        """Take up the journal, if there is one."""
+        if not self.journal or not self.journal.exists():
+            return
+        try:
+            saved = Summary(**json.loads(self.journal.read_bytes()))
+        except (ValueError, TypeError):
+            raise MbpaError(f"{self.journal}: the journal is damaged; run again without --resume") from None
+        if saved.fingerprint != self.summary.fingerprint:
+            raise MbpaError(
+                "the inputs, model or options are not those of the stopped job; leave out --resume"
+            )
+        self.summary = saved
+
+    def run(self, tasks: Iterable[Task], report: Callable[[Summary], None] = lambda _: None) -> Summary:
+        self._open: Path | None = None
+        if self.journal is None:
+            self._stream(self.workers.map(self.work, tasks), report)
+            return self.summary
+        if not self.summary.tasks:
+            self.journal.unlink(missing_ok=True)
+        try:
+            for result in self.workers.map(self.work, self._remaining(tasks, self.summary.tasks)):
+                self._append(result, self.journal)
+                report(self.summary)
+        except InputError:
+            # The input must change before another try, so there is nothing to resume.
+            if self._open:
+                self._open.unlink(missing_ok=True)
+            self.journal.unlink(missing_ok=True)
+            raise
+        self.journal.unlink(missing_ok=True)
+        return self.summary
+
+    def _stream(self, results: Iterable[Result], report: Callable[[Summary], None]) -> None:
+        join, held = self.work.writer.join, []
+        with ExitStack() as stack:
+            stream = sys.stdout.buffer
+            for result in results:
+                if result.piece.is_first and result.piece.path:
+                    stream = stack.enter_context(result.piece.path.open("wb"))
+                held.append(result.data)
+                if not join or result.piece.is_last:
+                    stream.write(join(b"".join(held)) if join else result.data)
+                    stream.flush()
+                    held.clear()
+                self.summary.add(result)
+                report(self.summary)
+
+    def _remaining(self, tasks: Iterable[Task], done: int) -> Iterator[Task]:
+        for number, task in enumerate(tasks, 1):
+            if number > done:
+                yield task
+            elif number == done and task.piece.is_last:
+                self._finish(task.piece)  # the kill may have come just before this step
+
+    def _append(self, result: Result, journal: Path) -> None:
+        piece, summary = result.piece, self.summary
+        self._open = partial = _hidden(piece.path or journal, "partial")
+        partial.parent.mkdir(parents=True, exist_ok=True)
+        kept = 0 if piece.is_first else summary.bytes_in_partial
+        with partial.open("ab") as stream:
+            if stream.tell() < kept:
+                raise MbpaError(
+                    f"{partial}: the unfinished output is gone or cut; run again without --resume"
+                )
+            stream.truncate(kept)
+            stream.write(result.data)
+        summary.bytes_in_partial = kept + len(result.data)
+        summary.add(result)
+        with replacing(journal) as stream:
+            stream.write(json.dumps(asdict(summary)).encode())
+        if piece.is_last:
+            self._finish(piece)
+
+    def _finish(self, piece: Piece) -> None:
+        if piece.path is None or not (partial := _hidden(piece.path, "partial")).exists():
+            return
+        if piece.is_void:
+            partial.unlink()
+        elif join := self.work.writer.join:
+            with replacing(piece.path) as stream:
+                stream.write(join(partial.read_bytes()))
+            partial.unlink()
+        else:
+            with partial.open("ab") as written:
+                os.fsync(written.fileno())
+            partial.replace(piece.path.resolve())

@@ -1,0 +1,170 @@
+"""Cutting the inputs into tasks, always at the same places, and doing one."""
+
+import glob
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import takewhile
+from pathlib import Path
+from typing import NamedTuple
+
+from mbpa.attacher import Attacher
+from mbpa.batch.writers import OUTPUTS, Writer
+from mbpa.chunker.batch import BATCH_TOKENS, size_of
+from mbpa.corpora.files import STDIN, expand
+from mbpa.corpora.formats import Reader
+from mbpa.corpora.records import Item
+from mbpa.errors import InputError, MbpaError
+from mbpa.sentence import Paragraph, Sentence
+
+_COMPRESSED = (".gz", ".bz2", ".xz")
+
+
+class Target(NamedTuple):
+    """An output (None for standard output) and the files that go into it."""
+
+    path: Path | None
+    files: list[str]
+
+
+@dataclass
+class Piece:
+    """Where a task's result belongs."""
+
+    path: Path | None
+    is_first: bool
+    is_last: bool = False
+    files_done: int = 0
+    skipped: list[str] = field(default_factory=list)
+    # Nothing could be read, so whatever stands at `path` must stay.
+    is_void: bool = False
+
+
+@dataclass
+class Task:
+    piece: Piece
+    items: list[Sentence | Paragraph] = field(default_factory=list)
+    carried: Sequence[str] = ()
+
+
+class Result(NamedTuple):
+    piece: Piece
+    data: bytes
+    sentences: int
+    tokens: int
+    pps: int
+
+
+@dataclass
+class Work:
+    """What a worker does with a task. Without an attacher it only converts."""
+
+    attacher: Attacher | None
+    writer: Writer
+
+    def __call__(self, task: Task) -> Result:
+        attacher, piece = self.attacher, task.piece
+        if attacher is None:
+            sentences, explanations = [item for item in task.items if isinstance(item, Sentence)], []
+        elif self.writer.format == "html" and attacher.method == "precedent":
+            sentences, explanations = attacher.explain_batch(task.items)
+        else:
+            sentences, explanations = attacher.attach_batch(task.items), []
+        data = self.writer.dumps(
+            sentences, explanations, carried=task.carried, is_first=piece.is_first, is_last=piece.is_last
+        )
+        tokens, pps = sum(len(s.tokens) for s in sentences), sum(len(s.pps or ()) for s in sentences)
+        return Result(piece, data, len(sentences), tokens, pps)
+
+
+def tasks(targets: Iterable[Target], reader: Reader, *, keep_going: bool) -> Iterator[Task]:
+    for target in targets:
+        yield from tasks_of(target.path, map(reader.items, target.files), keep_going=keep_going)
+
+
+def tasks_of(
+    path: Path | None, files: Iterable[Iterable[Item]], *, keep_going: bool = False
+) -> Iterator[Task]:
+    task, size, whole_files = Task(Piece(path, is_first=True)), 0, 0
+    for items in files:
+        try:
+            for item in items:
+                if isinstance(item, InputError):
+                    if not keep_going:
+                        raise item
+                    task.piece.skipped.append(str(item))
+                    continue
+                if size >= BATCH_TOKENS:
+                    yield task
+                    task, size = Task(Piece(path, is_first=False), carried=task.carried), 0
+                if task.piece.is_first and not task.carried:
+                    task.carried = list(item.fields or ())
+                task.items.append(item)
+                size += size_of(item)
+            whole_files += 1
+        except InputError as error:
+            if not keep_going:
+                raise
+            task.piece.skipped.append(f"{error} (the rest of this file was skipped)")
+        task.piece.files_done += 1
+    is_empty = task.piece.is_first and not task.items
+    task.piece.is_last, task.piece.is_void = True, bool(task.piece.skipped) and (is_empty or not whole_files)
+    yield task
+
+
+def is_folder(output: str, inputs: Sequence[str]) -> bool:
+    """Whether `-o` means a folder: it is one, ends in a slash, or has no extension and gets many files."""
+    path = Path(output)
+    if path.exists():
+        return path.is_dir()
+    is_many = len(inputs) > 1 or any(name != STDIN and not Path(name).is_file() for name in inputs)
+    return output.endswith(("/", os.sep)) or (is_many and not path.suffix)
+
+
+def mirrored(inputs: Sequence[str], folder: Path, writer: Writer) -> list[Target]:
+    """An output for each input file, at the same place beneath `folder` as beneath the inputs' root."""
+    if STDIN in inputs:
+        raise MbpaError("standard input has no name to mirror; give -o a file")
+    roots = [_root(name) for name in inputs]
+    root, home = Path(os.path.commonpath(roots)), folder.resolve()
+    if any(Path(name).is_dir() and Path(name).resolve() == home for name in inputs):
+        raise MbpaError(f"{folder}: this is the input folder; choose another for the output")
+    targets: dict[Path, Target] = {}
+    is_nested = home != root.resolve() and home.is_relative_to(root.resolve())
+    for file in dict.fromkeys(expand(inputs)):
+        if is_nested and file not in inputs and Path(file).resolve().is_relative_to(home):
+            continue  # the output of an earlier run
+        name = Path(os.path.abspath(file)).relative_to(root)
+        name = name.with_suffix("") if name.suffix.lower() in _COMPRESSED else name
+        path = folder / name.with_suffix(OUTPUTS[writer.format])
+        if path in targets:
+            path = folder / name.with_name(Path(file).name + OUTPUTS[writer.format])
+        if path in targets:
+            raise MbpaError(
+                f"{file} and {targets[path].files[0]} would both be written to {path}; rename one"
+            )
+        targets[path] = Target(path, [file])
+    return list(targets.values())
+
+
+def _root(name: str) -> Path:
+    path = Path(os.path.abspath(name))
+    if not path.exists():
+        return Path(*takewhile(lambda part: glob.escape(part) == part, path.parts))
+    return path if path.is_dir() else path.parent
+
+
+def check_no_overwrite(targets: Sequence[Target]) -> None:
+    def identity(path: Path) -> tuple[int, int]:
+        status = path.stat()
+        return status.st_dev, status.st_ino
+
+    inputs = {
+        identity(Path(f)) for target in targets for f in target.files if f != STDIN and Path(f).exists()
+    }
+    if any(STDIN in target.files for target in targets):
+        status = os.fstat(0)
+        inputs.add((status.st_dev, status.st_ino))
+    for path, _ in targets:
+        if path and path.is_file() and identity(path) in inputs:
+            raise MbpaError(f"{path}: the output would overwrite an input; choose another name")

@@ -1,0 +1,54 @@
+"""The `mbpa` command. Each command imports what it needs when it runs, so that `--help` is quick."""
+
+import gc
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+import mbpa
+from mbpa.cli import attaching, learning, scoring, terminal
+from mbpa.errors import MbpaError
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for command in (
+    attaching.attach,
+    attaching.explain,
+    learning.teach,
+    learning.adapt,
+    learning.train,
+    attaching.extract,
+    scoring.evaluate,
+):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"mbpa {mbpa.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Tell what each prepositional phrase modifies."""
+    terminal.show_messages()
+
+
+def main() -> None:
+    # We make millions of small objects and hardly a cycle; the default would scan them endlessly.
+    gc.set_threshold(200_000, 20, 20)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="mbpa")
+    except MbpaError as error:
+        sys.exit(terminal.error_line(str(error)))
+    except OSError as error:
+        sys.exit(terminal.error_line(f"{error.filename or 'output'}: {error.strerror or error}"))

@@ -1,0 +1,227 @@
+"""The commands that go through sentences: attach, explain and extract."""
+
+import sys
+import time
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import orjson
+import typer
+from typer import Argument, Option
+
+import mbpa
+from mbpa.cli import options, terminal
+from mbpa.corpora.files import STDIN, expand
+from mbpa.corpora.text import paragraphs
+from mbpa.errors import MbpaError
+from mbpa.sentence import Paragraph, Sentence
+
+if TYPE_CHECKING:
+    from mbpa.batch.job import Job, Summary
+    from mbpa.batch.tasks import Target, Task
+    from mbpa.batch.writers import Writer
+
+
+def attach(
+    paths: options.Inputs = None,
+    text: options.Text = None,
+    model: options.Model = None,
+    method: options.Method = None,
+    input_format: options.From = None,
+    output_format: options.To = None,
+    output: options.Output = None,
+    text_column: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The field of a CSV, TSV or JSON Lines file that holds the text."),
+    ] = None,
+    encoding: options.Encoding = None,
+    min_confidence: Annotated[
+        float, Option(min=0, max=1, metavar="P", help="Leave out PPs less sure than this.")
+    ] = 0,
+    reattach: Annotated[
+        bool, Option("--reattach", help="Mend the PPs' heads in parsed CoNLL-U or DocBin.")
+    ] = False,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    resume: Annotated[bool, Option("--resume", help="Finish a job that was stopped; needs -o.")] = False,
+    keep_going: Annotated[
+        bool, Option("--keep-going", help="Skip bad files and records, and list them.")
+    ] = False,
+) -> None:
+    """Find each PP and its anchor."""
+    from mbpa.batch.job import Job, Summary, fingerprint
+    from mbpa.batch.tasks import Work, tasks, tasks_of
+    from mbpa.corpora.formats import Reader
+    from mbpa.model import BUNDLED
+    from mbpa.parallel import Workers
+
+    reader = Reader(input_format, encoding, text_column, with_pps=False)
+    inputs = _inputs(paths, text)
+    default = "conllu" if reattach else "table" if sys.stdout.isatty() or text is not None else "jsonl"
+    targets, writer, journal = _plan(inputs, output, output_format, default)
+    if resume and (not journal or not inputs or STDIN in inputs):
+        raise MbpaError("--resume needs input files and an output; give paths and -o")
+    attacher = mbpa.load(model, method, min_confidence=min_confidence, reattach=reattach)
+    model_files = [
+        (file.name, file.stat().st_mtime_ns) for file in sorted(Path(model or BUNDLED).glob("*.npz"))
+    ]
+    settings = (
+        mbpa.__version__,
+        model_files,
+        attacher.method,
+        reader,
+        writer,
+        min_confidence,
+        reattach,
+        keep_going,
+    )
+    job = Job(
+        Work(attacher, writer), Workers(jobs, scheduler), journal, Summary(fingerprint(targets, settings))
+    )
+    if resume:
+        job.resume()
+    if text is not None:
+        job.run(tasks_of(targets[0].path, [_paragraphs(text)]))
+    else:
+        _run(job, tasks(targets, reader, keep_going=keep_going), sum(len(target.files) for target in targets))
+
+
+def explain(
+    paths: options.Inputs = None,
+    text: options.Text = None,
+    model: options.Model = None,
+    input_format: options.From = None,
+    precedents: Annotated[
+        int, Option(min=0, metavar="N", help="How many of the nearest voters to show.")
+    ] = 8,
+    as_json: Annotated[
+        bool, Option("--json", help="Write a JSON object for each PP, with all voters.")
+    ] = False,
+) -> None:
+    """Show each PP's candidates, and the precedents that decided."""
+    from mbpa.batch.writers import printable
+    from mbpa.chunker.batch import batched
+    from mbpa.corpora.formats import read_any
+
+    inputs, attacher = _inputs(paths, text), mbpa.load(model, "precedent")
+    for batch in batched(read_any(inputs, format=input_format) if text is None else _paragraphs(text)):
+        sentences, explanations = attacher.explain_batch(batch)
+        if as_json:
+            sys.stdout.buffer.writelines(orjson.dumps(each.as_dict()) + b"\n" for each in explanations)
+            continue
+        remaining = iter(explanations)
+        for sentence in sentences:
+            lines = [sentence.text, ""] if sentence.pps else [sentence.text, "  (no PP)", ""]
+            for _, each in zip(sentence.pps or (), remaining, strict=False):
+                candidates = ", ".join(
+                    f"{sentence.tokens[token]} {share:.0%}" for token, share in each.candidates
+                )
+                lines += [
+                    f"  {each.headline}",
+                    f"    Candidates: {candidates or 'none'}",
+                    f"    {each.summary}",
+                ]
+                if rows := each.precedent_rows(precedents):
+                    lines += terminal.table(each.COLUMNS, rows, indent="      ").split("\n")
+                lines.append("")
+            terminal.show("\n".join(map(printable, lines)))
+
+
+def extract(
+    treebanks: Annotated[
+        list[str] | None, Argument(metavar="[TREEBANK]...", help="Brackets, GENIA XML or CoNLL-U.")
+    ] = None,
+    input_format: options.From = None,
+    output_format: options.To = None,
+    output: options.Output = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Write a treebank's chunks and gold anchors, as jsonl by default."""
+    from mbpa.batch.job import Job
+    from mbpa.batch.tasks import Work, tasks_of
+    from mbpa.corpora.formats import read_sentences
+
+    targets, writer, journal = _plan(treebanks or [STDIN], output, output_format, "jsonl")
+    kinds = Counter[str | None]()
+
+    def anchored(files: list[str]) -> Iterator[Sentence]:
+        for sentence in read_sentences(files, format=input_format, encoding=encoding):
+            if sentence.pps:
+                kinds.update(None if pp.anchor is None else pp.kind or "other" for pp in sentence.pps)
+                sentence.pps = [pp for pp in sentence.pps if pp.anchor is not None]
+            yield sentence
+
+    tasks = (task for path, files in targets for task in tasks_of(path, [anchored(files)]))
+    summary = Job(Work(None, writer), journal=journal).run(tasks)
+    shares = ", ".join(f"{kind} {kinds[kind] / max(summary.pps, 1):.1%}" for kind in ("NP", "VP", "other"))
+    terminal.say(f"{summary.sentences:,} sentences, {summary.pps:,} PPs. Anchors: {shares}.")
+    terminal.say(
+        f"{kinds[None]:,} more PPs ({kinds[None] / max(kinds.total(), 1):.2%}) have no anchor and are left out."
+    )
+
+
+def _inputs(paths: list[str] | None, text: str | None) -> list[str]:
+    if text is not None and paths:
+        raise MbpaError("there are both paths and --text; give one of them")
+    if text is None and not paths and sys.stdin.isatty():
+        terminal.say("Reading text from the terminal; end it with Ctrl-D.")
+    return [] if text is not None else paths or [STDIN]
+
+
+def _paragraphs(text: str) -> Iterator[Paragraph]:
+    # An argument that is not UTF-8 arrives with lone surrogates, which no output can hold.
+    return paragraphs(text.encode(errors="replace").decode())
+
+
+def _plan(
+    inputs: list[str], output: str | None, format: str | None, default: str
+) -> tuple[list["Target"], "Writer", Path | None]:
+    """The outputs with their input files, how to write them, and where the journal goes."""
+    from mbpa.batch.job import journal_of
+    from mbpa.batch.tasks import Target, check_no_overwrite, is_folder, mirrored
+    from mbpa.batch.writers import Writer
+
+    if output is None or output == STDIN:
+        return [Target(None, expand(inputs))], Writer(format or default), None
+    path = Path(output)
+    if as_folder := is_folder(output, inputs):
+        if not inputs:
+            raise MbpaError(f"{output}: --text has no name to mirror; give -o a file")
+        writer = Writer(format or default.replace("table", "jsonl"))
+        targets = mirrored(inputs, path, writer)
+    else:
+        writer, targets = Writer.for_file(path, format), [Target(path, expand(inputs))]
+    check_no_overwrite(targets)
+    is_device = path.exists() and not path.is_file() and not as_folder
+    return targets, writer, None if is_device else journal_of(path, is_folder=as_folder)
+
+
+def _run(job: "Job", tasks: Iterable["Task"], files: int) -> None:
+    started, done_before = time.monotonic(), job.summary.tokens
+    has_bar = sys.stderr.isatty() and (job.journal is not None or not sys.stdout.isatty())
+
+    def counted(summary: "Summary") -> str:
+        return f"{summary.pps:,} PPs in {summary.sentences:,} sentences ({summary.tokens:,} tokens)"
+
+    try:
+        with terminal.progress_bar() if has_bar else nullcontext() as bar:
+            line = bar and bar.add_task("Attaching", total=files if files > 1 else None)
+            summary = job.run(
+                tasks, lambda now: bar and bar.update(line, description=counted(now), completed=now.files)
+            )
+    except KeyboardInterrupt:
+        if job.journal and job.journal.exists():
+            terminal.say("Stopped. Run the same command with --resume to finish.")
+        raise
+    seconds = time.monotonic() - started
+    # A pipeline stays quiet, unless someone is watching or there is an output to sum up.
+    if job.journal or sys.stderr.isatty() or summary.skipped:
+        rate = f"{seconds:.1f} s, {(summary.tokens - done_before) / seconds:,.0f} tokens a second"
+        terminal.say(f"{counted(summary)} from {summary.files:,} file{'s' * (summary.files != 1)}; {rate}.")
+    for reason in summary.skipped:
+        terminal.say(terminal.error_line(f"skipped {reason}"))
+    if summary.skipped:
+        raise typer.Exit(1)

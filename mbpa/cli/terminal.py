@@ -1,0 +1,82 @@
+"""Messages, progress bars and tables. Only results go to standard output."""
+
+import logging
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence, Sized
+from typing import Any, TypeVar
+
+_Item = TypeVar("_Item")
+_log = logging.getLogger("mbpa")
+
+
+class _Messages(logging.Handler):
+    """Says each thing once, though a folder may be read several times."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self.said:
+            self.said.add(message)
+            say(message)
+
+
+def show_messages() -> None:
+    _log.handlers, _log.propagate = [_Messages()], False
+    _log.setLevel(logging.INFO)
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def error_line(message: str) -> str:
+    return "mbpa: " + "".join(c if c.isprintable() else " " for c in message)
+
+
+def progress_bar(*columns: Any) -> Any:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    description = TextColumn("{task.description}", markup=False)
+    return Progress(
+        description, BarColumn(), *columns, TimeElapsedColumn(),
+        console=Console(stderr=True), redirect_stdout=False, refresh_per_second=4,
+    )  # fmt: skip
+
+
+def track(steps: Iterable[_Item], description: str, /) -> Iterator[_Item]:
+    """A bar on a terminal; elsewhere a line for each stage."""
+    if not sys.stderr.isatty():
+        started = time.monotonic()
+        yield from steps
+        say(f"{description}: {time.monotonic() - started:.0f} s")
+        return
+    from rich.progress import MofNCompleteColumn
+
+    with progress_bar(MofNCompleteColumn()) as bar:
+        task, done = bar.add_task(description, total=len(steps) if isinstance(steps, Sized) else None), 0
+        for done, step in enumerate(steps, 1):
+            yield step
+            bar.update(task, completed=done)
+        bar.update(task, total=done)
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "") -> str:
+    """Plain columns that survive a pipe; those of numbers are aligned right."""
+    cells = [[f"{cell:.2f}" if isinstance(cell, float) else cell for cell in row] for row in rows]
+    lines = [indent] * (len(cells) + 1)
+    for place, name in enumerate(columns):
+        column = [name, *(str(row[place]) for row in cells)]
+        is_numeric = place > 0 and all(text.strip("-0123456789.,%") == "" for text in column[1:])
+        align, width = str.rjust if is_numeric else str.ljust, max(map(len, column))
+        lines = [f"{line}{align(text, width)}  " for line, text in zip(lines, column, strict=True)]
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def show(text: str) -> None:
+    """Print a result as UTF-8, whatever the locale."""
+    sys.stdout.buffer.write(text.encode(errors="replace") + b"\n")
+    sys.stdout.buffer.flush()

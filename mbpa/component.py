@@ -1,0 +1,167 @@
+"""The spaCy component. spaCy imports this module for every pipeline, so the rest is loaded late."""
+
+import io
+import shutil
+import tempfile
+import weakref
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.util import minibatch
+
+from mbpa.chunker.splitter import sentence_ends
+from mbpa.corpora import docs
+from mbpa.corpora.records import MOST_TOKENS
+from mbpa.errors import MbpaError
+from mbpa.evaluation.examples import score_examples
+from mbpa.sentence import Paragraph, Sentence
+
+if TYPE_CHECKING:
+    from mbpa.attacher import Attacher
+
+docs.register_extensions()
+
+# Sentences, each with the places of its tokens in the Doc.
+Prediction = list[tuple[Sentence, list[int]]]
+_MODEL = "model"
+
+
+@Language.factory(
+    "mbpa",
+    assigns=["doc.spans", "token._.pp_anchor", "token._.pp_confidence", "span._.pp_anchor"],
+    default_config={"model": None, "method": None, "reattach": False, "use_tags": False},
+    default_score_weights={"pp_acc": 1.0, "pp_not_retrieved": None, "pp_extra": None},
+)
+def make_component(
+    nlp: Language, name: str, model: str | None, method: str | None, reattach: bool, use_tags: bool
+) -> "Component":
+    return Component(name, model=model, method=method, reattach=reattach, use_tags=use_tags)
+
+
+class Component:
+    """Sets `doc.spans["pp"]`, `doc.spans["chunks"]` and the anchors; with `reattach`, heads too."""
+
+    def __init__(
+        self, name: str, *, model: str | None, method: str | None, reattach: bool, use_tags: bool
+    ) -> None:
+        self.name, self.model, self.method = name, model, method
+        self.reattach, self.use_tags = reattach, use_tags
+        self._attacher: Attacher | None = None
+
+    @property
+    def attacher(self) -> "Attacher":
+        """Not loaded by the factory: that runs before `from_disk`, when `model` may be long gone."""
+        if self._attacher is None:
+            self._attacher = self._load(self.model)
+        return self._attacher
+
+    def _load(self, path: str | Path | None) -> "Attacher":
+        from mbpa.attacher import load
+
+        return load(path, self.method, reattach=self.reattach)
+
+    def initialize(
+        self, get_examples: Callable[[], Iterable[Example]] | None = None, *, nlp: Language | None = None
+    ) -> None:
+        self._attacher = self.attacher
+
+    def __call__(self, doc: Doc) -> Doc:
+        return next(self.pipe([doc]))
+
+    def pipe(self, stream: Iterable[Doc], *, batch_size: int = 256) -> Iterator[Doc]:
+        for batch in minibatch(stream, size=batch_size):
+            for doc, prediction in zip(batch, self.predict(batch), strict=True):
+                self.set_annotations(doc, prediction)
+                yield doc
+
+    def predict(self, batch: Sequence[Doc]) -> list[Prediction]:
+        asked = [self._sentences(doc) for doc in batch]
+        attached = self.attacher.attach(sentence for sentence, _ in chain.from_iterable(asked))
+        return [[(next(attached), places) for _, places in sentences] for sentences in asked]
+
+    def set_annotations(self, doc: Doc, prediction: Prediction) -> None:
+        docs.annotate(doc, prediction)
+        if not self.reattach:
+            return
+        changes = []
+        for sentence, places in prediction:
+            before = docs.sentence_at(doc, places).heads or ()
+            parse = zip(places, before, sentence.heads or (), sentence.relations or (), strict=True)
+            changes += [
+                (place, places[head], relation) for place, old, head, relation in parse if head != old
+            ]
+        if changes:
+            # All at once: one by one, the tree could pass through a cycle on the way.
+            parse_array = doc.to_array(["HEAD", "DEP"])
+            for place, head, relation in changes:
+                parse_array[place] = (head - place) % 2**64, doc.vocab.strings.add(relation)
+            doc.from_array(["HEAD", "DEP"], parse_array)
+
+    def _sentences(self, doc: Doc) -> Prediction:
+        if self.reattach and len(doc) and not doc.has_annotation("DEP"):
+            raise MbpaError("`reattach` needs a dependency parse; add mbpa after a parser, or turn it off")
+        forms = [token.text for token in doc]
+        sentences = []
+        for places in _sentence_places(doc, forms):
+            sentence = Sentence([forms[place] for place in places])
+            if self.reattach or self.use_tags:
+                sentence = docs.sentence_at(doc, places)
+            if not self.use_tags:
+                sentence.tags = sentence.lemmas = None
+            sentences.append((sentence, places))
+        return sentences
+
+    def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, float | None]:
+        return score_examples(examples)
+
+    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
+        Path(path).mkdir(parents=True, exist_ok=True)
+        if _MODEL not in exclude:
+            self.attacher.save(Path(path, _MODEL))
+
+    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> Self:
+        if _MODEL not in exclude and Path(path, _MODEL).exists():
+            self._attacher = self._load(Path(path, _MODEL))
+        return self
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        buffer = io.BytesIO()
+        with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(buffer, "w") as archive:
+            self.to_disk(folder, exclude=exclude)
+            for file in sorted(Path(folder).glob("*/*")):
+                archive.writestr(zipfile.ZipInfo(f"{_MODEL}/{file.name}"), file.read_bytes())
+        return buffer.getvalue()
+
+    def from_bytes(self, data: bytes, *, exclude: Iterable[str] = ()) -> Self:
+        # A model reads its parts when it needs them, so the folder must live as long as we do.
+        folder = tempfile.mkdtemp(prefix="mbpa-")
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            archive.extractall(folder)
+        return self.from_disk(folder, exclude=exclude)
+
+
+def _sentence_places(doc: Doc, forms: Sequence[str]) -> Iterator[list[int]]:
+    """The Doc's sentences without white space; where it has no boundaries, ours, which it is not given."""
+    flags, starts, spaces = doc.to_array(["SENT_START", "IDX", "SPACY"]).reshape(-1, 3).T.tolist()
+    # A flag is 1 for a start and 0 for "unknown". Setting one start leaves the others unknown.
+    if any(flags[1:]):
+        cuts = [0, *(place for place in range(1, len(doc)) if flags[place] == 1), len(doc)]
+        for start, end in pairwise(cuts):
+            places = [place for place in range(start, end) if not forms[place].isspace()]
+            yield from (places[at : at + MOST_TOKENS] for at in range(0, len(places), MOST_TOKENS))
+        return
+    text = "".join(form + " " * space for form, space in zip(forms, spaces, strict=True))
+    blank_lines = [place for place, form in enumerate(forms) if form.isspace() and form.count("\n") > 1]
+    for start, end in pairwise([0, *blank_lines, len(doc)]):
+        if places := [place for place in range(start, end) if not forms[place].isspace()]:
+            offsets = [(starts[place], starts[place] + len(forms[place])) for place in places]
+            paragraph = Paragraph(text[offsets[0][0] : offsets[-1][1]], offsets[0][0])
+            ends = sentence_ends(paragraph, [forms[place] for place in places], offsets)
+            yield from (places[a:b] for a, b in pairwise([0, *ends]))
