@@ -129,14 +129,13 @@ class Recipe:
 
     @cached_property
     def final_networks(self) -> tuple[ShallowParser, Metric]:
-        """The treebanks' networks, trained on with the teacher's labels."""
+        """Trained on the treebanks and the teacher's labels together."""
 
         def build() -> tuple[ShallowParser, Metric]:
             silver = varied(read_sentences(self.cache / data.TEACHER_LABELS), SEED)
-            parser, metric = self.treebank_networks
             sentences = split_off(self.gold)[0] + silver
             return fit_metric(
-                parser, self.counts, sentences, epochs=5, seed=SEED, start=metric, track=log_progress
+                self.first_parser, self.counts, sentences, epochs=5, seed=SEED, track=log_progress
             )
 
         return self.stage("final_networks", build)

@@ -238,9 +238,6 @@ def load(folder: Path, encoder: str) -> Teacher:
 def label(folder: Path, encoder: str, tokens: int) -> None:
     """Label the first of the questions, which are those that the student is least sure of."""
     teacher = load(folder, encoder)
-    teacher.encoder = torch.ao.quantization.quantize_dynamic(
-        teacher.encoder, {nn.Linear: torch.ao.quantization.per_channel_dynamic_qconfig}
-    )
     questions, done = read_sentences(folder / TEACHER_QUESTIONS), 0
     with replacing(folder / TEACHER_LABELS) as stream:
         while done < tokens and (sentences := list(islice(questions, 2000))):

@@ -6,14 +6,13 @@ import tempfile
 import weakref
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
-from spacy.util import minibatch
 
 from mbpa.chunker.splitter import sentence_ends
 from mbpa.corpora import docs
@@ -24,8 +23,6 @@ from mbpa.sentence import Paragraph, Sentence
 
 if TYPE_CHECKING:
     from mbpa.attacher import Attacher
-
-docs.register_extensions()
 
 # Sentences, each with the places of its tokens in the Doc.
 Prediction = list[tuple[Sentence, list[int]]]
@@ -75,7 +72,8 @@ class Component:
         return next(self.pipe([doc]))
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 256) -> Iterator[Doc]:
-        for batch in minibatch(stream, size=batch_size):
+        unread = iter(stream)
+        while batch := list(islice(unread, batch_size)):
             for doc, prediction in zip(batch, self.predict(batch), strict=True):
                 self.set_annotations(doc, prediction)
                 yield doc
@@ -98,7 +96,7 @@ class Component:
             ]
         if changes:
             # All at once: one by one, the tree could pass through a cycle on the way.
-            parse_array = doc.to_array(["HEAD", "DEP"])
+            parse_array: Any = doc.to_array(["HEAD", "DEP"])
             for place, head, relation in changes:
                 parse_array[place] = (head - place) % 2**64, doc.vocab.strings.add(relation)
             doc.from_array(["HEAD", "DEP"], parse_array)
@@ -149,7 +147,8 @@ class Component:
 
 def _sentence_places(doc: Doc, forms: Sequence[str]) -> Iterator[list[int]]:
     """The Doc's sentences without white space; where it has no boundaries, ours, which it is not given."""
-    flags, starts, spaces = doc.to_array(["SENT_START", "IDX", "SPACY"]).reshape(-1, 3).T.tolist()
+    columns: Any = doc.to_array(["SENT_START", "IDX", "SPACY"])
+    flags, starts, spaces = columns.reshape(-1, 3).T.tolist()
     # A flag is 1 for a start and 0 for "unknown". Setting one start leaves the others unknown.
     if any(flags[1:]):
         cuts = [0, *(place for place in range(1, len(doc)) if flags[place] == 1), len(doc)]

@@ -20,6 +20,13 @@ METHODS = {
     "precedent": "precedent.PrecedentMethod",
     "paper": "paper.Paper",
     "maxent": "paper.Maxent",
+    "bilexical": "lexical.BilexicalMethod",
+    "generative": "lexical.GenerativeMethod",
+    "cascade": "lexical.CascadeMethod",
+    "backoff": "lexical.BackoffMethod",
+    "cooccurrence": "lexical.CooccurrenceMethod",
+    "attraction": "lexical.AttractionMethod",
+    "proximity": "lexical.ProximityMethod",
     "baseline": "baseline.Baseline",
 }
 _PARSER, _COUNTS = "parser", "counts"
@@ -76,24 +83,20 @@ class Model:
 
     def changed(self, **parts: Any) -> "Model":
         """A copy with other parts, whose methods all read the copy's parser and counts."""
-        states = {name: self._state(name) for name in self.methods}
-        states |= {name: part.state() for name, part in parts.items() if name in METHODS}
         model = Model.of(parts.get(_PARSER, self.parser), parts.get(_COUNTS, self.counts))
-        for name, state in states.items():
-            model.add(name, method_class(name).from_state(state, model))
+        for name in self.methods:
+            model.add(name, method_class(name).from_state(parts.get(name, self.method(name)).state(), model))
         return model
 
     def save(self, path: PathLike) -> None:
         with storage.replacing_folder(Path(path)) as folder:
             for name, part in self._parts.items():
                 if part is None and self.folder:
-                    shutil.copyfile(self.folder / f"{name}.npz", folder / f"{name}.npz")
+                    for file in self.folder.glob(f"{name}.*"):
+                        shutil.copyfile(file, folder / file.name)
                 else:
                     storage.write_part(folder / f"{name}.npz", part.state())
             storage.write_manifest(folder, {"language": self.parser.language, "methods": self.methods})
-
-    def _state(self, name: str) -> State:
-        return self.method(name).state()
 
     def _part(self, name: str, build: Callable[[State], Any]) -> Any:
         if self._parts[name] is None and self.folder:

@@ -63,11 +63,11 @@ class _Tree:
                 continue
             if self.role(token) in _HEADS_ITS_PHRASE:
                 return token
-            is_marker = self.role(token) in ("case", "mark") and self.heads[head] >= 0
-            if is_marker and self.role(head) in _UD_PHRASES and head not in self.copula_of:
-                # spaCy's models also have `mark` and `advcl`, but only for clauses with a subject.
-                if self.role(token) == "case" or not self._has_subject(head):
-                    return head
+            # spaCy's models also have `mark` and `advcl`, but only for clauses with a subject.
+            marks = self.role(token) == "case" or (self.role(token) == "mark" and not self._has_subject(head))
+            is_modifier = self.role(head) in _UD_PHRASES and self.heads[head] >= 0
+            if marks and is_modifier and head not in self.copula_of:
+                return head
         return None
 
     def _has_subject(self, verb: int) -> bool:

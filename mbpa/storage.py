@@ -7,7 +7,7 @@ import shutil
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -51,16 +51,21 @@ def read_part(path: Path) -> State:
         for name in archive.namelist():
             if name != _VALUES:
                 state[name.removesuffix(".npy")] = np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
-    return state
+    return state | {file.suffix[1:]: file for file in path.parent.glob(f"{path.stem}.*") if file != path}
 
 
 def write_part(path: Path, state: State) -> None:
-    """An .npz file whose bytes depend on the state alone."""
-    entries = {_VALUES: orjson.dumps({k: v for k, v in state.items() if not isinstance(v, np.ndarray)})}
+    """An .npz file whose bytes depend on the state alone. A file in the state is copied beside it."""
+    entries, values = {}, {}
     for name, value in state.items():
         if isinstance(value, np.ndarray):
             np.save(buffer := io.BytesIO(), value, allow_pickle=False)
             entries[f"{name}.npy"] = buffer.getvalue()
+        elif isinstance(value, os.PathLike):
+            shutil.copyfile(value, path.with_suffix(f".{name}"))
+        else:
+            values[name] = value
+    entries[_VALUES] = orjson.dumps(values)
     with zipfile.ZipFile(path, "w") as archive:
         for name, data in entries.items():
             is_worth_it = len(zlib.compress(data, 1)) < (1 - _WORTH_COMPRESSING) * len(data)
@@ -91,10 +96,8 @@ def check_destination(folder: Path) -> None:
     if not folder.is_dir():
         raise MbpaError(f"{folder}: this is a file, but a model is a folder; choose another name")
     names = {file.name for file in folder.iterdir()} - {".DS_Store"}
-    try:
+    with suppress(OSError, ValueError, KeyError, TypeError):
         names -= {MANIFEST, *json.loads((folder / MANIFEST).read_bytes())["files"]}
-    except (OSError, ValueError, KeyError, TypeError):
-        pass
     if names:
         raise MbpaError(f"{folder}: it holds {min(names)}, which is no part of a model; choose a new folder")
 

@@ -57,6 +57,19 @@ _PREFIXES = {
 }
 
 
+# A German preposition merged with an article, and the two words apart.
+CONTRACTIONS = {
+    "am": ("an", "dem"), "ans": ("an", "das"), "aufs": ("auf", "das"), "beim": ("bei", "dem"),
+    "fürs": ("für", "das"), "im": ("in", "dem"), "ins": ("in", "das"), "ums": ("um", "das"),
+    "vom": ("von", "dem"), "zum": ("zu", "dem"), "zur": ("zu", "der"),
+}  # fmt: skip
+
+
+def plain_preposition(word: str) -> str:
+    word = word.lower()
+    return CONTRACTIONS[word][0] if word in CONTRACTIONS else word
+
+
 @lru_cache(maxsize=1024)
 def word_class(tag: str) -> WordClass:
     return next((kind for kind, starts in _PREFIXES.items() if tag.startswith(starts)), WordClass.OTHER)

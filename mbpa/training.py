@@ -16,6 +16,7 @@ from mbpa.chunker.conventions import varied
 from mbpa.chunker.tokenizer import Tokenizer
 from mbpa.chunker.training import fit, untrained_parser
 from mbpa.chunker.vectors import Vectors
+from mbpa.corpora import rrr
 from mbpa.corpora.files import PathLike, expand
 from mbpa.corpora.formats import Paths, as_list, read_any, read_sentences
 from mbpa.errors import MbpaError, import_extra
@@ -28,6 +29,7 @@ from mbpa.parallel import Workers
 from mbpa.progress import Track, silently
 from mbpa.sentence import Paragraph, Sentence
 
+LANGUAGES = ("en", "de")
 DEFAULT_METHODS = ("precedent", "baseline")
 # Passes over the training tokens, for corpora of these sizes.
 _SIZES = (50_000, 300_000, 2_000_000)
@@ -45,6 +47,7 @@ def train(
     raw: Paths = (),
     learner: str = "knn",
     language: str = "en",
+    support_verbs: PathLike | None = None,
     seed: int = 0,
     jobs: int = 1,
     track: Track = silently,
@@ -53,6 +56,15 @@ def train(
     methods = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
     _check_choices(methods, learner)
     raw_files = rereadable(raw)
+    if "proximity" in methods and not raw_files:
+        raise MbpaError("the proximity method searches raw text; give some with --raw")
+    if language not in LANGUAGES:
+        raise MbpaError(
+            f"there is no support for the language {language!r}; choose from {', '.join(LANGUAGES)}"
+        )
+    if language == "de":
+        import_extra("simplemma", "german")
+    units = None if support_verbs is None else rrr.read_support_verbs(support_verbs)
     expand(as_list(chunks) + as_list(treebanks), quietly=True)
     with _without_collecting_garbage():
         treebank = read_named(treebanks, track)
@@ -61,7 +73,7 @@ def train(
             raise MbpaError(f"{names}: no PP with an anchor to train on; give a treebank or jsonl with `pps`")
         extra = read_named(chunks, track)
     trainer = Trainer(language, seed, Workers(jobs), track)
-    return Attacher(trainer.model(treebank, extra, raw_files, methods, learner))
+    return Attacher(trainer.model(treebank, extra, raw_files, methods, learner, units))
 
 
 class Trainer:
@@ -75,6 +87,7 @@ class Trainer:
         raw_files: Sequence[PathLike],
         methods: Sequence[str],
         learner: str = "knn",
+        support_verbs: list[tuple[str, str, str]] | None = None,
     ) -> Model:
         seed, track, tokenizer = self.seed, self.track, Tokenizer(self.language)
         bare = [Sentence(sentence.tokens) for sentence in chain(treebank, chunked)]
@@ -100,7 +113,7 @@ class Trainer:
             epochs = float(np.interp(size, _SIZES, _METRIC_EPOCHS))
             parser, metric = fit_metric(parser, counts, learning, epochs=epochs, seed=seed, track=track)
         model = Model.of(parser, counts)
-        material = Material(model, treebank, lambda: read_any(raw_files), learner, track)
+        material = Material(model, treebank, lambda: read_any(raw_files), learner, track, support_verbs)
         for name in methods:
             if name == "precedent":
                 seen = Material(model, split_off(treebank)[0], material.raw, track=track)
@@ -119,13 +132,18 @@ def split_off(treebank: Sequence[Sentence]) -> tuple[list[Sentence], list[Senten
     return learning, held_out
 
 
+def corpus_name(path: Path) -> str:
+    """The file's stem, with its folder where the stem alone says little."""
+    name = path.resolve().name.partition(".")[0]
+    is_generic = re.fullmatch(r"train(ing)?|dev|test|eval|\d+", name)
+    return f"{path.resolve().parent.name}/{name}" if is_generic else name
+
+
 def read_named(paths: Paths, track: Track = silently) -> list[Sentence]:
     """The sentences, each with a short name of its corpus as the source that precedents will cite."""
     sentences = []
     for path in map(Path, as_list(paths)):
-        name = path.resolve().name.partition(".")[0]
-        if re.fullmatch(r"train(ing)?|dev|test|eval|\d+", name):
-            name = f"{path.resolve().parent.name}/{name}"
+        name = corpus_name(path)
         for sentence in track(read_sentences(path), f"Reading {name}"):
             if sentence.tokens:
                 sentence.source, sentence.conllu_rows = name, None

@@ -19,7 +19,7 @@ from mbpa.tagset import Kind, WordClass, among
 NAME, PRONOUN, NUMBER, YEAR = "<name>", "<pronoun>", "<number>", "<year>"
 # As the object of a key without a preposition, this marks the total of all PPs.
 EVERY_PREPOSITION = 1
-_VERB_FINAL_LANGUAGES = ("de", "nl")
+_VERB_FINAL_LANGUAGES = ("de",)
 _ROLES = np.full(len(Kind), Role.ADJECTIVE, np.int64)
 _ROLES[[Kind.NP, Kind.VP]] = Role.NOUN, Role.VERB
 
@@ -49,7 +49,7 @@ def roles(units: Units) -> Ints:
 def terms(units: Units) -> Ints:
     """What each unit is counted as: its head's lemma, or the class of a name, pronoun or number."""
     name, pronoun, number, year, four_digits = word_keys([NAME, PRONOUN, NUMBER, YEAR, "0000"])
-    keys = units.batch.lemmas.keys[units.head]
+    keys = units.batch.bases.keys[units.head]
     keys[units.word_class == WordClass.NAME] = name
     keys[units.word_class == WordClass.PRONOUN] = pronoun
     keys[units.word_class == WordClass.NUMBER] = number

@@ -15,6 +15,7 @@ from mbpa.corpora.files import STDIN, expand
 from mbpa.corpora.formats import Reader
 from mbpa.corpora.records import Item
 from mbpa.errors import InputError, MbpaError
+from mbpa.methods.explanation import Explanation
 from mbpa.sentence import Paragraph, Sentence
 
 _COMPRESSED = (".gz", ".bz2", ".xz")
@@ -64,12 +65,13 @@ class Work:
 
     def __call__(self, task: Task) -> Result:
         attacher, piece = self.attacher, task.piece
+        explanations: list[Explanation] = []
         if attacher is None:
-            sentences, explanations = [item for item in task.items if isinstance(item, Sentence)], []
+            sentences = [item for item in task.items if isinstance(item, Sentence)]
         elif self.writer.format == "html" and attacher.method == "precedent":
             sentences, explanations = attacher.explain_batch(task.items)
         else:
-            sentences, explanations = attacher.attach_batch(task.items), []
+            sentences = attacher.attach_batch(task.items)
         data = self.writer.dumps(
             sentences, explanations, carried=task.carried, is_first=piece.is_first, is_last=piece.is_last
         )

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from mbpa.corpora import conll2000, conllu, jsonl, slashes, tables
+from mbpa.corpora import conll2000, conllu, jsonl, rrr, slashes, tables
 from mbpa.corpora.formats import EXTENSIONS, extension
 from mbpa.errors import MbpaError
 from mbpa.methods.explanation import Explanation
@@ -19,6 +19,7 @@ from mbpa.view import page
 OUTPUTS = {
     "table": ".txt", "jsonl": ".jsonl", "csv": ".csv", "tsv": ".tsv", "conllu": ".conllu",
     "conll2000": ".conll", "slash": ".slash", "docbin": ".spacy", "html": ".html",
+    "quadruples": ".rrr",
 }  # fmt: skip
 _BY_EXTENSION = {
     **{suffix: name for suffix, name in EXTENSIONS.items() if name in OUTPUTS},
@@ -42,6 +43,7 @@ _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
 class Writer:
     format: str
     compression: str = ""
+    language: str = "en"
 
     def __post_init__(self) -> None:
         if self.format not in OUTPUTS:
@@ -76,10 +78,12 @@ class Writer:
         elif self.format == "html":
             body = page.fragment(sentences, explanations)
             data = (page.header("PP attachments") * is_first + body + page.FOOTER * is_last).encode()
+        elif self.format == "quadruples":
+            data = _quadruples(sentences, self.language)
         elif self.format == "docbin":
-            from mbpa.corpora import docs
+            from mbpa.corpora import docbin
 
-            data = docs.dumps(sentences)
+            data = docbin.dumps(sentences)
         else:
             data = "".join(map(_table, sentences)).encode(errors="replace")
         return _COMPRESSORS[self.compression](data) if self.compression else data
@@ -89,14 +93,31 @@ class Writer:
         """How to make the pieces into one file, if putting them end to end is not enough."""
         if self.format != "docbin":
             return None
-        from mbpa.corpora import docs
+        from mbpa.corpora import docbin
 
-        return docs.joined
+        return docbin.joined
 
 
 def printable(text: str) -> str:
     """Control characters in a text must not steer the terminal."""
     return text if text.isprintable() else "".join(c if c.isprintable() else "\ufffd" for c in text)
+
+
+def _quadruples(sentences: Sequence[Sentence], language: str) -> bytes:
+    """A row's id is the line on which its sentence starts."""
+    from mbpa.association.quadruples import labelled
+    from mbpa.chunker.batch import Batch
+    from mbpa.chunker.phrases import Units, find_phrases
+
+    usable = [sentence for sentence in sentences if sentence.pps and sentence.tags and sentence.chunks]
+    rows = [
+        rrr.Row(str(usable[number].line), forms[0], forms[1], preposition, forms[2], is_noun)
+        for number, (_, _, preposition, _, is_noun, forms) in (
+            labelled(find_phrases(Units(Batch.as_given(usable))), usable, language) if usable else ()
+        )
+        if forms
+    ]
+    return b"".join(map(rrr.dumps, rows))
 
 
 def _table(sentence: Sentence) -> str:

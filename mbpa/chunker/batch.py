@@ -1,7 +1,7 @@
 """Many sentences as flat arrays, the form in which they pass through every stage."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 
@@ -86,6 +86,17 @@ class Batch:
     # What the network made of each token in its sentence, and of each distinct word alone.
     states: Floats
     embedded: Floats
+    # The lemmas as counts go by them: in German, compounds are cut down and verbs rejoined.
+    bases: Column = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.bases = self.lemmas
+
+    @classmethod
+    def as_given(cls, sentences: Sequence[Sentence]) -> "Batch":
+        """Sentences that have their tags and chunks, with no network run over them."""
+        words, nothing = Words(sentences), np.zeros(0, np.float32)
+        return cls(words, words.given("tags"), words.forms, words.given("chunks"), nothing, nothing)
 
     @cached_property
     def classes(self) -> Ints:

@@ -6,9 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from mbpa.sentence import PP, Sentence, Span, chunks_from_iob, iob_from_chunks
+from mbpa.tagset import CONTRACTIONS
 
 _HYPHENATED = re.compile(r"[^\W_]*[^\W\d_]-[^\W\d_]{2,}")
 _SHARE_REHYPHENATED = 0.5
+_SHARE_CONTRACTED = 0.6
 _SHARE_LOWER_CASE = 0.03
 _SHARE_UPPER_CASE = 0.015
 
@@ -25,6 +27,8 @@ def varied(sentences: Iterable[Sentence], seed: int) -> list[Sentence]:
         sentence = with_prepositional_to(sentence)
         if sentence.tags and rng.random() < _SHARE_REHYPHENATED:
             sentence = join_hyphens(sentence) if "-" in sentence.tokens else split_hyphens(sentence)
+        if "APPR" in (sentence.tags or ()) and rng.random() < _SHARE_CONTRACTED:
+            sentence = contract_articles(sentence)
         draw = rng.random()
         if draw < _SHARE_LOWER_CASE + _SHARE_UPPER_CASE:
             recase = str.lower if draw < _SHARE_LOWER_CASE else str.upper
@@ -75,6 +79,23 @@ def split_hyphens(sentence: Sentence) -> Sentence:
     return _retokenized(sentence, pieces)
 
 
+def contract_articles(sentence: Sentence) -> Sentence:
+    """German UD has "in dem" where running text has "im"."""
+    merged = {words: contraction for contraction, words in CONTRACTIONS.items()}
+    pieces: list[tuple[list[int], list[str], list[str]]] = []
+    for index, (token, tag) in enumerate(zip(sentence.tokens, sentence.tags or (), strict=True)):
+        before = sentence.tokens[index - 1]
+        if pieces and tag == "ART" and (contraction := merged.get((before.lower(), token))):
+            pieces[-1] = (
+                [index - 1, index],
+                [contraction.title() if before.istitle() else contraction],
+                ["APPRART"],
+            )
+        else:
+            pieces.append(([index], [token], [tag]))
+    return _retokenized(sentence, pieces)
+
+
 def _retokenized(sentence: Sentence, pieces: Sequence[tuple[list[int], list[str], list[str]]]) -> Sentence:
     """Replace each group of old indices by new tokens and tags, and move all annotation along."""
     old_labels = sentence.chunks or ["O"] * len(sentence.tokens)
@@ -85,7 +106,7 @@ def _retokenized(sentence: Sentence, pieces: Sequence[tuple[list[int], list[str]
     for group, new_tokens, new_tags in pieces:
         places += [range(len(tokens), len(tokens) + len(new_tokens))] * len(group)
         first, last = old_labels[group[0]], old_labels[group[-1]]
-        label = last if last == "O" or first[2:] != last[2:] else first
+        label = first if first[2:] == last[2:] or new_tags == ["APPRART"] else last
         labels += [label] + [label.replace("B-", "I-")] * (len(new_tokens) - 1)
         tokens += new_tokens
         tags += new_tags
@@ -103,7 +124,7 @@ def _retokenized(sentence: Sentence, pieces: Sequence[tuple[list[int], list[str]
             object=places[pp.object][-1],
             anchor=None if pp.anchor is None else places[pp.anchor][-1],
             accept=sorted({new for old in pp.accept for new in places[old]}),
-            alternatives=[(places[old][-1], share) for old, share in pp.alternatives],
+            alternatives=[(places[old][-1], share) for old, share in pp.alternatives] or (),
         )
 
     pps = sentence.pps and [moved(pp) for pp in sentence.pps if len(places[pp.prep[0]]) == 1]

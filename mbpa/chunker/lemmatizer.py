@@ -1,9 +1,10 @@
 """Lemmas by the longest known ending of a word with that tag."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from os.path import commonprefix
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import takewhile
 
+from mbpa.chunker.batch import Batch, Column
 from mbpa.sentence import Sentence
 from mbpa.tagset import WordClass, word_class
 
@@ -42,14 +43,34 @@ class Lemmatizer(dict[tuple[str, str], str]):
         return Lemmatizer, (self.edits,)
 
     def __missing__(self, key: tuple[str, str]) -> str:
-        word, tag = key
+        if len(self) >= _CACHED_LEMMAS:
+            self.clear()
+        lemma = self[key] = self.lemma(*key)
+        return lemma
+
+    def of_verb(self, word: str) -> str:
+        """The lemma of a verb whose tag is not known."""
+        tags = [tag for ending, tag in (("ing", "VBG"), ("ed", "VBN"), ("s", "VBZ")) if word.endswith(ending)]
+        if word in _IRREGULAR_VERBS:
+            return _IRREGULAR_VERBS[word]
+        whole = (self[word, tag] for tag in ("VBD", "VBN") if _WHOLE_WORD + word in self.edits.get(tag, ()))
+        return self[word, tags[0]] if tags else next(whole, word)
+
+    def of_noun(self, word: str) -> str:
+        return (
+            self[word, "NNS"]
+            if word.endswith("s") and not word.endswith(("ss", "us", "is"))
+            else word.lower()
+        )
+
+    def bases(self, batch: Batch) -> Column:
+        return batch.lemmas
+
+    def lemma(self, word: str, tag: str) -> str:
         lemma = word if word_class(tag) == WordClass.NAME else word.lower()
         if edits := self.edits.get(tag):
             cut, addition = _edit_for(lemma.replace("’", "'"), edits)
             lemma = lemma[: max(len(lemma) - cut, 0)] + addition or lemma
-        if len(self) >= _CACHED_LEMMAS:
-            self.clear()
-        self[key] = lemma
         return lemma
 
     @classmethod
@@ -58,7 +79,7 @@ class Lemmatizer(dict[tuple[str, str], str]):
         seen: Counter[tuple[str, str, str | None]] = Counter()
         for sentence in sentences:
             if sentence.tags:
-                lemmas = sentence.lemmas or [None] * len(sentence.tokens)
+                lemmas: Sequence[str | None] = sentence.lemmas or [None] * len(sentence.tokens)
                 seen.update(zip(sentence.tokens, sentence.tags, lemmas, strict=True))
         known = {(word.lower(), tag[:2]) for word, tag, _ in seen if tag in ("NN", "VB", "VBP")}
         given = {(word.lower(), tag): lemma for (word, tag, lemma), _ in seen.most_common()[::-1] if lemma}
@@ -68,7 +89,7 @@ class Lemmatizer(dict[tuple[str, str], str]):
             if word_class(tag) != WordClass.NAME and (
                 lemma := given.get((word, tag)) or _guess(word, tag, known)
             ):
-                shared = len(commonprefix([word, lemma.lower()]))
+                shared = sum(takewhile(bool, map(str.__eq__, word, lemma.lower())))
                 if len(word) - shared > _LONGEST_ENDING:
                     continue  # a slip in the treebank
                 examples[tag][word.replace("’", "'")] = (len(word) - shared, lemma.lower()[shared:])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mbpa.chunker.batch import Batch, Column, Words
+from mbpa.chunker.german import GermanLemmatizer
 from mbpa.chunker.lemmatizer import Lemmatizer
 from mbpa.chunker.network import STATE_WIDTH, Network
 from mbpa.chunker.spelling import word_keys
@@ -22,11 +23,13 @@ from mbpa.numeric.arrays import (
     unnest,
 )
 from mbpa.sentence import Paragraph, Sentence
+from mbpa.tagset import WordClass, among, word_classes
 
 # This many sentences step through the network together; their gates just fit in the cache.
 _SENTENCES_AT_ONCE = 32
 # Added to the logit of B-PP: a missed preposition costs more than one too many.
 _PREPOSITION_BONUS = 1.0
+_NEVER_PREPOSITIONS = (WordClass.FINITE_VERB, WordClass.PRONOUN, WordClass.NUMBER)
 
 
 @dataclass
@@ -51,12 +54,17 @@ class ShallowParser:
         """Each sentence must have a token."""
         words = Words(sentences)
         tags, chunks, states, embedded = self.tag_and_chunk(words)
-        return Batch(words, tags, self._lemmas(words, tags), chunks, states, embedded)
+        batch = Batch(words, tags, self._lemmas(words, tags), chunks, states, embedded)
+        batch.bases = self.lemmatizer.bases(batch)
+        return batch
 
     def tag_and_chunk(self, words: Words) -> tuple[Column, Column, Floats, Floats]:
         network = self.network
         tags, chunks = words.given("tags", network.tags), words.given("chunks", network.chunks)
         hints = usable_tags(words, tags.ids, len(network.tags))
+        # A tag that came with the input is taken at its word.
+        has_tags = bool((tags.ids >= 0).any())
+        is_never_prep = np.append(among(word_classes(tags.names), _NEVER_PREPOSITIONS), False)[tags.ids]
         states = np.empty((len(words), STATE_WIDTH), np.float32)
         opener, bonus = _chunk_rules(network.chunks)
         longest_first = np.argsort(-np.diff(words.starts), kind="stable")
@@ -72,6 +80,8 @@ class ShallowParser:
                 paths = np.empty((len(tokens), len(opener)), np.int32)
                 totals = np.empty((2, len(opener)), np.float32)
                 scores = network.scores(read)
+                if has_tags and "B-PP" in network.chunks:
+                    scores[is_never_prep[tokens], len(network.tags) + network.chunks.index("B-PP")] = -1e4
                 _decode(scores, starts, opener, bonus, paths, totals, tokens, tags.ids, chunks.ids)
         return tags, chunks, states, embedded
 
@@ -102,7 +112,7 @@ class ShallowParser:
             Tokenizer(state["language"], state["special_cases"]),
             Vectors.from_state(unnest("vectors", state)),
             Network.from_state(unnest("network", state)),
-            Lemmatizer(state["lemma_edits"]),
+            GermanLemmatizer() if state["language"] == "de" else Lemmatizer(state["lemma_edits"]),
         )
 
 

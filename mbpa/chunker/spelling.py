@@ -50,7 +50,7 @@ def _key(seed: int, codes: Ints, start: int, end: int) -> int:
 def _fill_keys(folded: Ints, shapes: Ints, starts: Ints, keys: Ints) -> None:
     for word in range(len(keys)):
         start, end = starts[word], starts[word + 1]
-        last_part, shape, runs = start, np.int64(SHAPE), 0
+        last_part, shape, runs = start, SHAPE, 0
         for index in range(start, end):
             if index < end - 1 and (folded[index] == _HYPHEN or folded[index] == _SLASH):
                 last_part = index + 1
@@ -60,9 +60,9 @@ def _fill_keys(folded: Ints, shapes: Ints, starts: Ints, keys: Ints) -> None:
                 shape, runs = mix(shape, shapes[index]), runs + 1
         keys[word, SHAPE] = shape
         # The last part of "stage-specific" has the key of the word "specific".
-        keys[word, WORD] = _key(np.int64(WORD), folded, start, end)
-        keys[word, LAST_PART] = _key(np.int64(WORD), folded, last_part, end)
-        keys[word, PREFIX] = _key(np.int64(PREFIX), folded, start, min(start + 3, end))
+        keys[word, WORD] = _key(WORD, folded, start, end)
+        keys[word, LAST_PART] = _key(WORD, folded, last_part, end)
+        keys[word, PREFIX] = _key(PREFIX, folded, start, min(start + 3, end))
         for length in range(1, 5):
             slot = SUFFIX_1 + length - 1
             keys[word, slot] = _key(slot, folded, max(start, end - length), end)

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from mbpa.sentence import Paragraph, Span
 
@@ -74,7 +75,7 @@ def _ends_of_headings_and_items(
 ) -> Iterator[int]:
     """A line break is just a space, except around a heading or before a list item."""
     lines = list(_LINE.finditer(paragraph.text))
-    for above, line in zip(lines, lines[1:], strict=False):
+    for above, line in pairwise(lines):
         index = bisect_left(offsets, (line.start() + paragraph.start, 0))
         if index == len(tokens):  # a merged token runs over the last line break
             return

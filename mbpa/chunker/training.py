@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from mbpa.chunker.batch import Words
+from mbpa.chunker.german import GermanLemmatizer
 from mbpa.chunker.lemmatizer import Lemmatizer
 from mbpa.chunker.network import Inputs, Network, Pass
 from mbpa.chunker.parser import ShallowParser, usable_tags
@@ -18,8 +19,7 @@ from mbpa.chunker.tokenizer import Tokenizer
 from mbpa.chunker.vectors import Vectors
 from mbpa.errors import MbpaError
 from mbpa.numeric.arrays import Floats, Ints, gather_runs, one_blas_thread, run_of
-from mbpa.numeric.descent import Dropout, Gradients, Optimizer, Weights
-from mbpa.numeric.embeddings import Embeddings
+from mbpa.numeric.descent import Dropout, Gradients, Optimizer, Rates
 from mbpa.numeric.keys import MISSING
 from mbpa.progress import Track, silently
 from mbpa.sentence import Sentence
@@ -27,6 +27,9 @@ from mbpa.sentence import Sentence
 # A step's shards run in threads. Their number is fixed, so any machine gives the same model.
 _SHARDS = 2
 _SHARD_TOKENS = 500
+_FIRST_RATES = Rates(dense=4e-3, rows=0.05)
+# A side task joins a network that has had a first training.
+_LATER_RATES = Rates(dense=2e-3, rows=0.02)
 _FEWEST_STEPS = 120
 _WARM_UP_STEPS = 40
 _MOST_SPELLING_FEATURES = 60_000
@@ -39,11 +42,7 @@ _RAREST_LABEL = 2e-5
 class SideTask(Protocol):
     """Something else that learns from the network's states, and shapes them."""
 
-    @property
-    def weights(self) -> Weights: ...
-
-    @property
-    def tables(self) -> dict[str, Embeddings]: ...
+    optimizer: Optimizer
 
     def learn(self, sentences: Ints, run: Pass, dropout: Dropout, into: Gradients) -> tuple[Floats, Floats]:
         """Add its own gradients, and return those of the states and of the embedded words."""
@@ -63,7 +62,8 @@ def untrained_parser(
     counts = np.bincount(key_of.ravel(), np.repeat(occurrences, key_of.shape[1]))
     commonest = np.argsort(-counts, kind="stable")[:_MOST_SPELLING_FEATURES]
     network = Network.untrained(tags, chunks, keys[commonest[counts[commonest] >= 2]], seed)
-    return ShallowParser(tokenizer, vectors, network, Lemmatizer.train(sentences))
+    lemmatizer = GermanLemmatizer() if tokenizer.language == "de" else Lemmatizer.train(sentences)
+    return ShallowParser(tokenizer, vectors, network, lemmatizer)
 
 
 def _labels(sentences: Sequence[Sentence], column: str) -> list[str]:
@@ -86,10 +86,11 @@ def fit(
     weights = {name: value.copy() for name, value in old.weights.items()}
     network = replace(old, spelling=old.spelling.trainable(), weights=weights)
     lessons = _Lessons(replace(parser, network=network), sentences, side_task)
-    tables = {"spelling": network.spelling}
+    optimizers = [
+        Optimizer(weights, {"spelling": network.spelling}, _LATER_RATES if side_task else _FIRST_RATES)
+    ]
     if side_task:
-        weights, tables = weights | side_task.weights, tables | side_task.tables
-    optimizer = Optimizer(weights, tables)
+        optimizers.append(side_task.optimizer)
     steps = max(_FEWEST_STEPS, round(epochs * len(lessons.words) / _SHARD_TOKENS / _SHARDS))
     rng = np.random.default_rng(seed)
     shards = lessons.shards(rng)
@@ -98,7 +99,8 @@ def fit(
         for step in track(range(steps), description):
             chosen = [next(shards) for _ in range(_SHARDS)]
             gradients = list(threads.map(lessons.gradients, chosen, rng.spawn(_SHARDS)))
-            optimizer.step(gradients, pace=min((step + 1) / _WARM_UP_STEPS, 1 - step / steps))
+            for optimizer in optimizers:
+                optimizer.step(gradients, pace=min((step + 1) / _WARM_UP_STEPS, 1 - step / steps))
     return replace(parser, network=replace(network, spelling=network.spelling.quantized()))
 
 
@@ -118,7 +120,7 @@ class _Lessons:
         self.tags, self.chunks = words.given("tags", tags).ids, words.given("chunks", chunks).ids
         self.hints = usable_tags(words, self.tags, len(tags))
         # Less data needs more noise.
-        self.dropout_rate = float(np.interp(len(words), [400_000, 2_000_000, 4_000_000], [0.3, 0.1, 0.05]))
+        self.dropout_rate = float(np.interp(len(words), [400_000, 2_000_000, 4_000_000], [0.3, 0.15, 0.12]))
 
     def shards(self, rng: np.random.Generator) -> Iterator[Ints]:
         """Sentences of like length, longest first, for ever."""

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import mbpa
-from mbpa.cli import attaching, learning, scoring, terminal
+from mbpa.cli import attaching, comparing, learning, scoring, terminal
 from mbpa.errors import MbpaError
 
 app = typer.Typer(
@@ -22,6 +22,8 @@ for command in (
     learning.train,
     attaching.extract,
     scoring.evaluate,
+    comparing.compare,
+    scoring.quadruples,
 ):
     app.command()(command)
 

@@ -5,6 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -79,7 +80,10 @@ def attach(
         keep_going,
     )
     job = Job(
-        Work(attacher, writer), Workers(jobs, scheduler), journal, Summary(fingerprint(targets, settings))
+        Work(attacher, replace(writer, language=attacher.language)),
+        Workers(jobs, scheduler),
+        journal,
+        Summary(fingerprint(targets, settings)),
     )
     if resume:
         job.resume()
@@ -138,6 +142,7 @@ def extract(
     output_format: options.To = None,
     output: options.Output = None,
     encoding: options.Encoding = None,
+    language: options.Language = "en",
 ) -> None:
     """Write a treebank's chunks and gold anchors, as jsonl by default."""
     from mbpa.batch.job import Job
@@ -155,11 +160,11 @@ def extract(
             yield sentence
 
     tasks = (task for path, files in targets for task in tasks_of(path, [anchored(files)]))
-    summary = Job(Work(None, writer), journal=journal).run(tasks)
+    summary = Job(Work(None, replace(writer, language=language)), journal=journal).run(tasks)
     shares = ", ".join(f"{kind} {kinds[kind] / max(summary.pps, 1):.1%}" for kind in ("NP", "VP", "other"))
     terminal.say(f"{summary.sentences:,} sentences, {summary.pps:,} PPs. Anchors: {shares}.")
     terminal.say(
-        f"{kinds[None]:,} more PPs ({kinds[None] / max(kinds.total(), 1):.2%}) have no anchor and are left out."
+        f"{kinds[None]:,} more PPs ({kinds[None] / max(kinds.total(), 1):.2%}) have no anchor: left out."
     )
 
 

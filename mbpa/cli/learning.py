@@ -26,7 +26,8 @@ def train(
     chunks: options.Chunks = None,
     raw: options.Raw = None,
     learner: Annotated[str, Option(metavar="knn|timbl", help="The k-NN behind the paper method.")] = "knn",
-    language: Annotated[str, Option(metavar="en|de", help="The language of the data.")] = "en",
+    language: options.Language = "en",
+    support_verbs: options.SupportVerbs = None,
     seed: options.Seed = 0,
     jobs: options.Jobs = 1,
 ) -> None:
@@ -39,6 +40,7 @@ def train(
         raw=raw or (),
         learner=learner,
         language=language,
+        support_verbs=support_verbs,
         seed=seed,
         jobs=jobs,
         track=terminal.track,

@@ -22,7 +22,8 @@ From = Annotated[
     Option(
         "--from",
         metavar="FORMAT",
-        help="text, jsonl, csv, tsv, tagged, slash, conll2000, conllu, brackets, genia or docbin; by default detected.",
+        help="text, jsonl, csv, tsv, tagged, slash, conll2000, conllu, brackets, genia or docbin; "
+        "by default detected.",
     ),
 ]
 To = Annotated[
@@ -30,7 +31,8 @@ To = Annotated[
     Option(
         "--to",
         metavar="FORMAT",
-        help="table, jsonl, csv, tsv, conllu, conll2000, slash, docbin or html; by default as the extension of -o.",
+        help="table, jsonl, csv, tsv, conllu, conll2000, slash, docbin, html or quadruples; "
+        "by default as the extension of -o.",
     ),
 ]
 Encoding = Annotated[
@@ -48,6 +50,15 @@ Raw = Annotated[list[str] | None, Option("--raw", metavar="PATH", help="Unlabell
 Chunks = Annotated[
     list[str] | None,
     Option("--chunks", metavar="PATH", help="More data for the tagger and chunker; may be repeated."),
+]
+Language = Annotated[str, Option("--language", metavar="en|de", help="The language of the data.")]
+SupportVerbs = Annotated[
+    str | None,
+    Option(
+        "--support-verbs",
+        metavar="FILE",
+        help="Lines of verb, preposition and noun; by default they are mined.",
+    ),
 ]
 Seed = Annotated[
     int, Option("--seed", min=0, metavar="N", help="The same data and seed give the same model.")

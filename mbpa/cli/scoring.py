@@ -1,13 +1,16 @@
 """The commands that measure."""
 
 import json
+import sys
+from contextlib import nullcontext
+from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 import mbpa
 from mbpa.cli import options, terminal
-from mbpa.corpora.files import STDIN
+from mbpa.corpora.files import STDIN, expand, replacing
 
 
 def evaluate(
@@ -41,3 +44,67 @@ def evaluate(
     terminal.show("\n" + terminal.table(("step", "accuracy %", "proportion %"), steps))
     calibration = f"the calibration error is {result.calibration_error:.3f}"
     terminal.show(f"\nThe surest 70% are {result.accuracy_of_surest_70:.2f}% correct; {calibration}.")
+
+
+def quadruples(
+    test: Annotated[
+        str, Argument(metavar="TEST", help="Lines of: id verb noun preposition noun, and N or V if known.")
+    ],
+    train: Annotated[
+        list[str] | None, Option(metavar="PATH", help="Labelled quadruples; may be repeated.")
+    ] = None,
+    raw: options.Raw = None,
+    method: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="backoff, cooccurrence, cascade, proximity, attraction, bilexical, generative, knn "
+            "or combined; by default combined with --train and cooccurrence without.",
+        ),
+    ] = None,
+    model: Annotated[
+        str | None,
+        Option(metavar="FOLDER", help="Chunks the raw text; without --raw its own counts are used."),
+    ] = None,
+    support_verbs: options.SupportVerbs = None,
+    output: Annotated[
+        str | None, Option("-o", "--output", metavar="FILE", help="Write the rows with our labels.")
+    ] = None,
+    jobs: options.Jobs = 1,
+    as_json: options.Json = False,
+) -> None:
+    """Classify (verb, noun, preposition, noun) files, and score them by decision level."""
+    from mbpa.association.quadruples import from_rows
+    from mbpa.batch.tasks import Target, check_no_overwrite
+    from mbpa.corpora import rrr
+    from mbpa.evaluation.quadruples import check_method, classifier, gather_evidence, score
+    from mbpa.model import Model
+    from mbpa.parallel import Workers
+
+    method = method or ("combined" if train else "cooccurrence")
+    check_method(method, has_training=bool(train))
+    check_no_overwrite(
+        [Target(Path(output) if output else None, expand([test, *(train or ()), *(raw or ())]))]
+    )
+    opened, rows = Model.open(model), list(rrr.read(test))
+    if not rows:
+        return
+    evidence = gather_evidence(method, opened, train or [], raw or [], Workers(jobs), terminal.track)
+    evidence.support_verbs = None if support_verbs is None else rrr.read_support_verbs(support_verbs)
+    chosen, asked = classifier(method, evidence, opened), from_rows(rows, opened.parser)
+    choices = chosen.classify(asked)
+    has_labels = all(row.is_noun is not None for row in rows)
+    if output or not has_labels:
+        with replacing(Path(output)) if output else nullcontext(sys.stdout.buffer) as stream:
+            stream.writelines(
+                rrr.dumps(row._replace(is_noun=c.is_noun)) for row, c in zip(rows, choices, strict=True)
+            )
+    result = {"method": method, **score(asked, choices, list(chosen.levels()))}
+    if has_labels and as_json:
+        terminal.show(json.dumps(result))
+    elif has_labels:
+        levels = [(name, *level.values()) for name, level in result["levels"].items() if level["number"]]
+        total = ("total", len(rows), 100.0, result["accuracy"])
+        terminal.show(
+            terminal.table((f"{method}: level", "number", "coverage %", "accuracy %"), [*levels, total])
+        )

@@ -48,11 +48,12 @@ def progress_bar(*columns: Any) -> Any:
 
 
 def track(steps: Iterable[_Item], description: str, /) -> Iterator[_Item]:
-    """A bar on a terminal; elsewhere a line for each stage."""
+    """A bar on a terminal; elsewhere a line for each stage that takes a while."""
     if not sys.stderr.isatty():
         started = time.monotonic()
         yield from steps
-        say(f"{description}: {time.monotonic() - started:.0f} s")
+        if (seconds := time.monotonic() - started) >= 1:
+            say(f"{description}: {seconds:.0f} s")
         return
     from rich.progress import MofNCompleteColumn
 

@@ -1,23 +1,21 @@
-"""spaCy's Doc and DocBin: our annotation as spans and extension attributes, and back.
+"""spaCy's Doc: our annotation as spans and extension attributes, and back.
 
 Anchors are stored as character offsets from the preposition. Those are plain numbers, which every
 serializer keeps, and they stay right when Docs are joined or tokens merged.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
+from typing import Any
 
-from spacy.tokens import Doc, DocBin, Span, Token
-from spacy.vocab import Vocab
+from spacy.tokens import Doc, Span, Token
 
-from mbpa.corpora.records import Item
-from mbpa.corpora.text import record_paragraphs
-from mbpa.errors import InputError
 from mbpa.sentence import PP, Chunk, Sentence, iob_from_chunks
 
 PPS, CHUNKS = "pp", "chunks"
 # The record of a PP lies on the first token of its preposition.
 _RECORD = "pp_record"
+_STORED = ("pp_offset", "pp_confidence", _RECORD)
 
 
 def _at(token: Token, offset: int) -> Token:
@@ -27,7 +25,7 @@ def _at(token: Token, offset: int) -> Token:
 
 
 def token_anchor(token: Token) -> Token | None:
-    offset = token.doc.user_data.get(("._.", "pp_offset", token.idx, None))
+    offset = token._.pp_offset
     return None if offset is None else _at(token, offset)
 
 
@@ -39,8 +37,8 @@ def span_confidence(span: Span) -> float | None:
     return span[0]._.pp_confidence if len(span) else None
 
 
-def register_extensions() -> None:
-    for name in ("pp_offset", "pp_confidence", _RECORD):
+def _register_extensions() -> None:
+    for name in _STORED:
         Token.set_extension(name, default=None, force=True)
     Token.set_extension("pp_anchor", getter=token_anchor, force=True)
     Span.set_extension("pp_anchor", getter=span_anchor, force=True)
@@ -49,11 +47,11 @@ def register_extensions() -> None:
 
 def annotate(doc: Doc, sentences: Iterable[tuple[Sentence, Sequence[int]]]) -> None:
     """Each sentence comes with the places of its tokens in the Doc. Earlier results are replaced."""
-    data, starts = doc.user_data, doc.to_array("IDX").tolist() if len(doc) else []
-    for key in [
-        k for k in data if isinstance(k, tuple) and k[1:2] in (("pp_offset",), ("pp_confidence",), (_RECORD,))
-    ]:
+    # Writing to user_data gives what `token._.name = value` would, several times faster.
+    data: dict[Any, Any] = doc.user_data
+    for key in [key for key in data if isinstance(key, tuple) and not set(key).isdisjoint(_STORED)]:
         del data[key]
+    starts = doc.to_array("IDX").tolist()
     pps, chunks = [], []
     for sentence, places in sentences:
         chunks += [Span(doc, places[a], places[b - 1] + 1, kind) for kind, a, b in sentence.chunk_spans()]
@@ -87,97 +85,41 @@ def sentence_at(doc: Doc, places: Sequence[int]) -> Sentence:
 
 def annotated_sentences(doc: Doc) -> Iterator[tuple[Sentence, list[int]]]:
     """The Doc's sentences, or the whole Doc as one, with the chunks and PPs that it holds."""
-    sentences = doc.sents if doc.has_annotation("SENT_START") else [doc[:]]
-    groups = [places for span in sentences if (places := [t.i for t in span if not t.is_space])]
-    home = {
-        place: (number, index) for number, group in enumerate(groups) for index, place in enumerate(group)
-    }
-    found = [sentence_at(doc, places) for places in groups]
-    chunks: list[list[Chunk]] = [[] for _ in groups]
-    pps: list[list[PP]] = [[] for _ in groups]
-
-    def inside(*tokens: Token) -> tuple[int, list[int]] | None:
-        homes = [home.get(token.i, (-1, -1)) for token in tokens]
-        return (
-            (homes[0][0], [index for _, index in homes])
-            if {n for n, _ in homes} == {homes[0][0]} - {-1}
-            else None
-        )
-
-    for span in doc.spans.get(CHUNKS, ()):
-        if len(span) and (where := inside(span[0], span[-1])):
-            chunks[where[0]].append(Chunk(span.label_ or "NP", where[1][0], where[1][1] + 1))
-    for span in doc.spans.get(PPS, ()):
-        if not len(span):
+    opening_at = {name: defaultdict(list) for name in (CHUNKS, PPS) if name in doc.spans}
+    for name, by_start in opening_at.items():
+        for span in filter(len, doc.spans[name]):
+            by_start[span.start].append(span)
+    for whole in doc.sents if doc.has_annotation("SENT_START") else [doc[:]]:
+        if not (places := [token.i for token in whole if not token.is_space]):
             continue
-        step, *offsets = doc.user_data.get(("._.", _RECORD, span[0].idx, None)) or (
-            None,
-            0,
-            span[-1].idx - span[0].idx,
-        )
-        anchor = token_anchor(span[0])
-        if where := inside(
-            span[0], span[-1], anchor or span[0], *(_at(span[0], offset) for offset in offsets)
-        ):
-            start, last, head, prep_last, object_, *accept = where[1]
-            confidence = doc.user_data.get(("._.", "pp_confidence", span[0].idx, None))
-            pp = PP(
-                (start, prep_last + 1), (start, last + 1), object_, head if anchor else None, confidence, step
-            )
-            pp.accept = accept or ()
-            pps[where[0]].append(pp)
-    for sentence, places, own_chunks, own_pps in zip(found, groups, chunks, pps, strict=True):
-        sentence.chunks = iob_from_chunks(own_chunks, len(places)) if CHUNKS in doc.spans else None
-        sentence.pps = own_pps if PPS in doc.spans else None
+        sentence, index = sentence_at(doc, places), {place: number for number, place in enumerate(places)}
+        spans = {
+            name: [span for place in places for span in by_start[place] if span.end - 1 in index]
+            for name, by_start in opening_at.items()
+        }
+        if CHUNKS in spans:
+            chunks = (Chunk(s.label_ or "NP", index[s.start], index[s.end - 1] + 1) for s in spans[CHUNKS])
+            sentence.chunks = iob_from_chunks(chunks, len(places))
+        if PPS in spans:
+            sentence.pps = [_pp(span, index) for span in spans[PPS]]
         yield sentence, places
 
 
-def read(file: str, source: str) -> Iterator[Item]:
-    """A DocBin is one compressed block, so it is read whole. `line` counts its Docs."""
-    try:
-        data = Path(file).read_bytes()
-        for number, doc in enumerate(DocBin().from_bytes(data).get_docs(Vocab()) if data else (), 1):
-            if len(doc) > 1 and not doc.has_annotation("SENT_START"):
-                if not doc.has_annotation("TAG"):
-                    yield from record_paragraphs(doc.text, source, number, {})
-                    continue
-            for sentence, _ in annotated_sentences(doc):
-                sentence.source, sentence.line = source, number
-                yield sentence
-    except Exception as error:  # spaCy and msgpack raise a dozen kinds for a damaged file
-        cause = f"this is no readable DocBin ({type(error).__name__}); write it again with DocBin.to_disk"
-        raise InputError(source, None, cause) from None
+def _pp(span: Span, index: dict[int, int]) -> PP:
+    first, start, last = span[0], index[span.start], index[span.end - 1]
+    step, *offsets = first._.get(_RECORD) or (None, 0, span[-1].idx - first.idx)
+    prep_last, object_, *accept = (index.get(_at(first, offset).i, last) for offset in offsets)
+    anchor = token_anchor(first)
+    head = None if anchor is None else index.get(anchor.i)
+    return PP(
+        (start, prep_last + 1),
+        (start, last + 1),
+        object_,
+        head,
+        first._.pp_confidence,
+        step,
+        accept=accept or (),
+    )
 
 
-def dumps(sentences: Iterable[Sentence]) -> bytes:
-    """A Doc for each sentence."""
-    vocab, docs = Vocab(), DocBin(store_user_data=True)
-    for sentence in sentences:
-        if not (length := len(sentence.tokens)):
-            continue
-        heads = sentence.heads and [own if head < 0 else head for own, head in enumerate(sentence.heads)]
-        doc = Doc(
-            vocab,
-            [token or "_" for token in sentence.tokens],
-            [*sentence.spaces()[:-1], False],
-            tags=sentence.tags,
-            lemmas=sentence.lemmas,
-            heads=heads,
-            deps=sentence.relations,
-            sent_starts=None if heads else [token == 0 for token in range(length)],
-        )
-        annotate(doc, [(sentence, range(length))])
-        doc.user_data.update(sentence.fields or {})
-        docs.add(doc)
-    data = docs.to_bytes()
-    return len(data).to_bytes(8, "little") + data
-
-
-def joined(pieces: bytes) -> bytes:
-    """One DocBin from what `dumps` wrote, each piece of which opens with its length."""
-    docs, start = DocBin(store_user_data=True), 0
-    while start < len(pieces):
-        end = start + 8 + int.from_bytes(pieces[start : start + 8], "little")
-        docs.merge(DocBin(store_user_data=True).from_bytes(pieces[start + 8 : end]))
-        start = end
-    return docs.to_bytes()
+_register_extensions()

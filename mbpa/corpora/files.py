@@ -42,8 +42,8 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 
 def expand(paths: Iterable[PathLike], *, quietly: bool = False) -> list[str]:
     """The files that these paths or glob patterns name, a folder's in sorted order."""
-    files = []
-    for name in map(os.fspath, paths):
+    files: list[str] = []
+    for name in [os.fspath(path) for path in paths]:
         path = Path(name)
         if name != STDIN and not path.exists():
             if matches := sorted(glob.glob(name, recursive=True)):

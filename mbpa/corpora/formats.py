@@ -96,9 +96,9 @@ class Reader:
         name = self.format or EXTENSIONS.get(extension(file))
         # spaCy and the XML parser are imported only for their formats, to keep the start quick.
         if name == "docbin":
-            from mbpa.corpora import docs
+            from mbpa.corpora import docbin
 
-            return docs.read(file, source)
+            return docbin.read(file, source)
         lines: Iterator[str] = read_lines(file, self.encoding)
         if name is None:
             first = list(islice(lines, _LINES_TO_DETECT))

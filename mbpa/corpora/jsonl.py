@@ -40,7 +40,7 @@ def read(
 
 
 def dumps(sentence: Sentence) -> bytes:
-    record = {
+    record: dict[str, Any] = {
         "tokens": sentence.tokens,
         "tags": sentence.tags,
         "lemmas": sentence.lemmas,

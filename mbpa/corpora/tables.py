@@ -41,8 +41,8 @@ def read(
         elif not any(cell.strip() for cell in cells):
             continue
         elif len(cells) <= column or any(cell.strip() for cell in cells[len(names) :]):
-            cause = f"the row has {len(cells)} cells, the header {len(names)}; quote text that holds {delimiter!r}"
-            yield InputError(source, number, cause)
+            cause = f"the row has {len(cells)} cells, the header {len(names)}"
+            yield InputError(source, number, f"{cause}; quote text that holds {delimiter!r}")
         else:
             row = zip(names, cells + [""] * len(names), strict=False)
             fields = {name: cell.strip() for place, (name, cell) in enumerate(row) if place != column}

@@ -1,6 +1,6 @@
 """Scoring attachments against gold ones, by chunk, as the paper does."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -35,8 +35,7 @@ class Evaluation:
     def of(cls, gold: Iterable[Sentence], predicted: Iterable[Sentence]) -> "Evaluation":
         result = cls([])
         for number, (wanted, got) in enumerate(zip(gold, predicted, strict=True)):
-            answers = [pp for pp in got.pps or () if pp.anchor is not None]
-            result.outcomes += _outcomes(number, wanted, answers)
+            result.outcomes += _outcomes(number, wanted, got.pps or ())
             known = {token for pp in wanted.pps or () for token in range(*pp.prep)}
             result.extra_pps += sum(known.isdisjoint(range(*pp.prep)) for pp in got.pps or ())
         return result
@@ -114,6 +113,24 @@ def evaluate(attacher: "Attacher", gold: Iterable[Sentence]) -> Evaluation:
     if not result.pps:
         raise MbpaError("the gold holds no PP with an anchor, so there is nothing to score")
     return result
+
+
+def chunk_scores(gold: Iterable[Sentence], predicted: Iterable[Sentence]) -> dict[str, dict[str, float]]:
+    """By chunk type and for "all". A chunk is right if its type and both its ends are."""
+    wanted, found, right = Counter[str](), Counter[str](), Counter[str]()
+    for one, other in zip(gold, predicted, strict=True):
+        a, b = set(one.chunk_spans()), set(other.chunk_spans())
+        for counter, chunks in ((wanted, a), (found, b), (right, a & b)):
+            counter.update(name for chunk in sorted(chunks) for name in ("all", chunk.kind))
+    return {
+        kind: {
+            "precision": round(100 * right[kind] / max(found[kind], 1), 2),
+            "recall": round(100 * right[kind] / count, 2),
+            "f1": round(200 * right[kind] / (count + found[kind]), 2),
+            "share": round(100 * count / wanted["all"], 2),
+        }
+        for kind, count in wanted.most_common()
+    }
 
 
 def _outcomes(number: int, gold: Sentence, answers: Sequence[PP]) -> Iterator[Outcome]:

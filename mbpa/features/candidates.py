@@ -9,7 +9,7 @@ import numpy as np
 
 from mbpa.chunker.phrases import Phrases, Units
 from mbpa.numeric.arrays import Flags, Floats, Ints, starts_of
-from mbpa.sentence import PP, Sentence
+from mbpa.sentence import Sentence
 from mbpa.tagset import Kind, among
 
 
@@ -23,7 +23,9 @@ class Reach(NamedTuple):
 
 # The paper takes every NP and VP; the limit only keeps time linear in endless sentences.
 PAPER_REACH = (Reach((Kind.NP, Kind.VP), 40, 40),)
-NEARBY = (Reach((Kind.NP, Kind.ADJP, Kind.ADVP), 8, 1), Reach((Kind.VP,), 4, 3))
+NEARBY = (Reach((Kind.NP, Kind.ADJP, Kind.ADVP), 8, 1), Reach((Kind.VP,), 5, 3))
+# Beside the anchor itself, the gold accepts its conjuncts and the rest of its verb group.
+_MERELY_ACCEPTED = 0.35
 
 
 @dataclass
@@ -73,20 +75,8 @@ class Pairs:
         running = starts_of(values.astype(np.int64, copy=False))
         return running[self.gap[1]] - running[self.gap[0]]
 
-    def labels(self, labelled: Sequence[Sentence]) -> list[PP | None]:
-        """For each PP, the one with an anchor that the labelled sentences have in its place."""
-        shifts = self.units.batch.words.starts.tolist()
-        by_token = {
-            shift + token: pp
-            for sentence, shift in zip(labelled, shifts, strict=False)
-            for pp in sentence.pps or ()
-            if pp.anchor is not None
-            for token in range(*pp.prep)
-        }
-        return list(map(by_token.get, (self.units.end[self.phrases.last] - 1).tolist()))
-
     def targets(self, labelled: Sequence[Sentence]) -> Floats:
-        """How right each candidate is: 1 or 0 by gold anchors, or a labelling model's probability.
+        """How right each candidate is: above 0 if the gold accepts it, or a labelling model's probability.
 
         A PP that the labels lack, or whose anchor is no candidate, gets only zeros.
         """
@@ -95,17 +85,19 @@ class Pairs:
         unit_of = np.repeat(np.arange(len(units)), units.end - units.start).tolist()
         heads, candidates, starts = units.head.tolist(), self.candidate.tolist(), self.starts.tolist()
         targets = [0.0] * len(self)
-        labels = self.labels(labelled)
+        labels = self.phrases.labels(labelled)
         for number, sentence in enumerate(units.sentence[self.phrases.last].tolist()):
             if (pp := labels[number]) is None or pp.anchor is None:
                 continue
             shift, first = shifts[sentence], starts[number]
             own = candidates[first : starts[number + 1]]
-            accepted = [i for i, unit in enumerate(own) if heads[unit] - shift in pp.accept]
-            for place in accepted:
-                targets[first + place] = 1.0
+            if pp.accept:
+                for place, unit in enumerate(own, first):
+                    if heads[unit] - shift in pp.accept:
+                        targets[place] = 1.0 if unit == unit_of[shift + pp.anchor] else _MERELY_ACCEPTED
+                continue
             shares = [(pp.anchor, pp.confidence or 1), *pp.alternatives] if pp.is_soft else [(pp.anchor, 1)]
-            for token, share in () if accepted else shares:
+            for token, share in shares:
                 if (unit := unit_of[shift + token]) in own:
                     targets[first + own.index(unit)] += share
         return np.array(targets, np.float32)

@@ -32,7 +32,7 @@ def instances(pairs: Pairs, counts: Counts) -> Instances:
     return Instances(np.stack(keys, axis=1), _associations(pairs, term, counts))
 
 
-def _symbolic_features(pairs: Pairs, term: Ints) -> dict[str, tuple[Ints, ...]]:
+def _symbolic_features(pairs: Pairs, term: Ints) -> dict[str, tuple[Ints | Flags, ...]]:
     units, phrases, batch = pairs.units, pairs.phrases, pairs.units.batch
     candidate, phrase, (gap_start, gap_end) = pairs.candidate, pairs.phrase, pairs.gap
     everywhere = np.arange(len(units))
@@ -147,4 +147,4 @@ def _associations(pairs: Pairs, term: Ints, counts: Counts) -> Floats:
         ratio(triple.sum(axis=1), word_share * with_object[role, phrase].sum(axis=1)),
         *ratio(with_object[:, :, SURE], with_prep[:, :, SURE] * object_rate)[:, phrase],
     ]
-    return (np.stack(columns, axis=1).clip(-_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO) / 2).astype(np.float32)
+    return np.asarray(np.stack(columns, axis=1).clip(-_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO) / 2, np.float32)

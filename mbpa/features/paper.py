@@ -9,7 +9,7 @@ from mbpa.chunker.batch import Column
 from mbpa.chunker.phrases import Phrases
 from mbpa.features.candidates import Pairs
 from mbpa.numeric.arrays import Flags, Ints, starts_of
-from mbpa.tagset import Kind, WordClass
+from mbpa.tagset import Kind, WordClass, plain_preposition
 
 Symbols = NDArray[np.object_]
 NOTHING = "-"
@@ -18,7 +18,8 @@ UNKNOWN_TENDENCY = 50
 
 def prepositions(phrases: Phrases) -> Symbols:
     """The lemma of each PP's preposition: of its last word, if it has several."""
-    return _at(phrases.units.batch.lemmas, phrases.units.end[phrases.first] - 1, lower=True)
+    forms = _at(phrases.units.batch.words.forms, phrases.units.end[phrases.first] - 1)
+    return np.array([plain_preposition(form) for form in forms], object)
 
 
 def paper_features(pairs: Pairs, np_tendency: Mapping[str, int]) -> dict[str, Symbols]:

@@ -149,7 +149,10 @@ class KNNClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         elif self.voting == "exponential":
             weights = np.exp(-self.alpha * (distances - nearest))
         elif self.voting == "inverse_linear":
-            furthest = distances.max(axis=1, keepdims=True)
+            # With fewer than k distances the furthest is taken as infinite, so all weigh alike.
+            furthest = np.where(
+                is_found[:, self.k - 1 : self.k], distances.max(axis=1, keepdims=True), nearest
+            )
             np.divide(furthest - distances, furthest - nearest, out=weights, where=furthest > nearest)
         votes: Floats = np.einsum("qr,qrc->qc", weights, class_counts)
         return votes

@@ -155,7 +155,7 @@ def _search(
                 least = min(least, blocks[block, row])
             lowest[block] = least
         # Measure in widening bands of the bound, until it passes the furthest ring.
-        done, band, limit = np.int64(lowest.min()) - 1, 24, float(len(query) * _LEVELS)
+        done, band, limit = int(lowest.min()) - 1, 24, float(len(query) * _LEVELS)
         while done < limit:
             reach = min(done + band, int(limit) + 1)
             for block in range(len(blocks)):

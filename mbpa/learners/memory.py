@@ -13,6 +13,8 @@ VOTERS = 40
 # A preposition with fewer precedents than this shares its search with the other rare ones.
 _SMALLEST_SHELF = 150
 _SHAPES = 4
+# Points lie between -1 and 1. Stored keys are whole numbers of these steps, which fit in a byte.
+KEY_STEPS = 127
 
 
 class Contrasts(NamedTuple):
@@ -46,14 +48,14 @@ class Memory:
 
     def __add__(self, other: "Memory") -> "Memory":
         return Memory(
-            Contrasts(*map(np.concatenate, zip(self.contrasts, other.contrasts, strict=True))),
+            Contrasts._make(map(np.concatenate, zip(self.contrasts, other.contrasts, strict=True))),
             np.concatenate([self.first_won, other.first_won]),
             Column.of(self.words.strings() + other.words.strings()),
         )
 
     def where(self, rows: Ints) -> "Memory":
         words = Column(self.words.names, self.words.ids.reshape(-1, 5)[rows].ravel())
-        contrasts = Contrasts(*(column[rows] for column in self.contrasts))
+        contrasts = Contrasts._make(column[rows] for column in self.contrasts)
         return Memory(contrasts, self.first_won[rows], Column.of(words.strings()))
 
     def words_of(self, row: int) -> list[str]:
@@ -84,7 +86,7 @@ class Memory:
         own = preps * _SHAPES + shapes
         _, inverse, sizes = np.unique(own, return_inverse=True, return_counts=True)
         shelf_of = np.where(sizes[inverse] >= _SMALLEST_SHELF, own, shapes)
-        shelves = {}
+        shelves: dict[int, tuple[Ints, Floats, Floats]] = {}
         for shelf in np.unique(shelf_of).tolist():
             members = np.flatnonzero(shelf_of == shelf)
             shelves[shelf] = members, np.ascontiguousarray(keys[members].T), (keys[members] ** 2).sum(axis=1)
@@ -93,7 +95,7 @@ class Memory:
     def state(self) -> State:
         keys, preps, shapes = self.contrasts
         return {
-            "keys": np.rint(keys * KEY_STEPS).astype(np.uint8),
+            "keys": np.rint(keys * KEY_STEPS).astype(np.int8),
             "preps": preps,
             "shapes": shapes,
             "first_won": self.first_won,
@@ -107,12 +109,8 @@ class Memory:
         return cls(contrasts, state["first_won"], Column(state["names"], state["words"]))
 
 
-# Stored keys are whole numbers of these steps, so that each fits in a byte.
-KEY_STEPS = 16
-
-
 def storable(keys: Floats) -> Floats:
-    return (np.rint(keys * KEY_STEPS).clip(0, 255) / KEY_STEPS).astype(np.float32)
+    return np.asarray(np.rint(keys * KEY_STEPS) / KEY_STEPS, np.float32)
 
 
 @kernel

@@ -14,6 +14,8 @@ from mbpa.numeric.embeddings import Embeddings
 POINT_WIDTH = 32
 _FEATURE_WIDTH = 48
 _HIDDEN_WIDTH = 160
+# With a plain rectifier, half of the units died in training.
+_LEAK = np.float32(0.1)
 _TOKEN_WIDTH = STATE_WIDTH + WORD_WIDTH
 
 
@@ -48,9 +50,9 @@ class Metric:
             "pair": initial(rng, _FEATURE_WIDTH + ASSOCIATIONS, _HIDDEN_WIDTH),
             "candidate": initial(rng, _TOKEN_WIDTH, _HIDDEN_WIDTH) / 3,
             "phrase": initial(rng, 2 * _TOKEN_WIDTH, _HIDDEN_WIDTH) / 3,
-            "point": initial(rng, _HIDDEN_WIDTH, POINT_WIDTH),
-            "point_bias": np.full(POINT_WIDTH, 0.1, np.float32),
-            "score": initial(rng, POINT_WIDTH, 1).ravel(),
+            "point": initial(rng, _HIDDEN_WIDTH, POINT_WIDTH) / 2,
+            "point_bias": np.zeros(POINT_WIDTH, np.float32),
+            "score": rng.choice(np.array([-0.4, 0.4], np.float32), POINT_WIDTH),
         }
         return cls(Embeddings.of(keys, np.zeros((len(keys), _FEATURE_WIDTH))), weights)
 
@@ -62,7 +64,7 @@ class Metric:
         _add_and_rectify(hidden, of_candidate, inputs.candidate, of_phrase, inputs.phrase)
         if mask is not None:
             hidden *= mask
-        points = np.maximum(hidden @ weights["point"] + weights["point_bias"], 0)
+        points = np.tanh(hidden @ weights["point"] + weights["point_bias"])
         return Pass(features, hidden, points, points @ weights["score"])
 
     def backward(
@@ -71,10 +73,10 @@ class Metric:
         """Add the metric's gradients; return those of `inputs.candidates` and `inputs.phrases`."""
         weights, dense = self.weights, into.dense
         dense["score"] = d_scores @ run.points
-        d_points = np.outer(d_scores, weights["score"]) * (run.points > 0)
+        d_points = np.outer(d_scores, weights["score"]) * (1 - run.points**2)
         dense["point"], dense["point_bias"] = run.hidden.T @ d_points, d_points.sum(axis=0)
         d_hidden = d_points @ weights["point"].T
-        d_hidden *= run.hidden > 0
+        d_hidden *= _LEAK + (1 - _LEAK) * (run.hidden > 0)
         d_hidden *= mask
         dense["pair"] = run.features.T @ d_hidden
         into.rows["features"] = inputs.rows, d_hidden @ weights["pair"][:_FEATURE_WIDTH].T
@@ -105,4 +107,4 @@ def _add_and_rectify(hidden: Floats, left: Floats, left_row: Ints, right: Floats
         of_left, of_right = left_row[row], right_row[row]
         for unit in range(hidden.shape[1]):
             total = hidden[row, unit] + left[of_left, unit] + right[of_right, unit]
-            hidden[row, unit] = max(total, np.float32(0))
+            hidden[row, unit] = max(total, _LEAK * total)

@@ -15,17 +15,17 @@ from mbpa.features.candidates import NEARBY, pair_up
 from mbpa.features.context import instances
 from mbpa.learners.metric import Inputs, Metric, token_views
 from mbpa.numeric.arrays import Flags, Floats, Ints, gather_runs, run_of, softmax_runs, starts_of
-from mbpa.numeric.descent import Dropout, Gradients, Weights, summed_by
-from mbpa.numeric.embeddings import Embeddings
+from mbpa.numeric.descent import Dropout, Gradients, Optimizer, Rates, summed_by
 from mbpa.numeric.keys import MISSING
 from mbpa.progress import Track, silently
 from mbpa.sentence import Sentence
 
+_RATES = Rates(dense=1.5e-3, rows=0.015)
 _MOST_FEATURES = 130_000
 # The anchors are what we are after, and there are ten tokens to each.
 _ANCHOR_WEIGHT = 3.0
-_FEATURE_DROPOUT = 0.1
-_RARE_FEATURE = 3.0
+_FEATURE_DROPOUT = 0.2
+_RARE_FEATURE = 20.0
 
 
 @dataclass
@@ -52,7 +52,6 @@ def fit_metric(
     *,
     epochs: float,
     seed: int,
-    start: Metric | None = None,
     track: Track = silently,
 ) -> tuple[ShallowParser, Metric]:
     """`parser` should be only partly trained, so that its chunks err here as they will on new text."""
@@ -60,7 +59,7 @@ def fit_metric(
     parts = [_examples(parser, counts, parser.sentences(batch)) for batch in batches]
     if not any(len(part.targets) for part in parts):
         raise MbpaError("the treebank has no PP with an anchor to learn from; give a larger one")
-    metric = _starting_metric(parts, start, seed)
+    metric = _starting_metric(parts, seed)
     for part in parts:
         part.features = metric.features.index.find(part.features)
     joined = Examples(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(Examples)))
@@ -70,10 +69,10 @@ def fit_metric(
 
 
 def _examples(parser: ShallowParser, counts: Counts, sentences: Sequence[Sentence]) -> Examples:
-    units = Units(parser.parse([Sentence(sentence.tokens) for sentence in sentences]))
+    units = Units(parser.parse([Sentence(sentence.tokens) for sentence in sentences]), split_verbs=True)
     pairs = pair_up(find_phrases(units, lenient=True), NEARBY)
     targets = pairs.targets(sentences)
-    kept = np.flatnonzero((np.bincount(pairs.phrase, targets) > 0.5) & (np.diff(pairs.starts) > 1))
+    kept = np.flatnonzero((np.bincount(pairs.phrase, targets) > 0.3) & (np.diff(pairs.starts) > 1))
     chosen, starts = gather_runs(pairs.starts, kept)
     phrases, (keys, associations) = pairs.phrases.where(kept), instances(pairs, counts)
     sentence_of = units.sentence[phrases.first]
@@ -91,18 +90,13 @@ def _examples(parser: ShallowParser, counts: Counts, sentences: Sequence[Sentenc
     )
 
 
-def _starting_metric(parts: Sequence[Examples], start: Metric | None, seed: int) -> Metric:
+def _starting_metric(parts: Sequence[Examples], seed: int) -> Metric:
     """Features are kept by how often they occur with the right candidate, most of all."""
     right = [part.features[part.targets > 0.3].ravel() for part in parts]
     wrong = [part.features[part.targets <= 0.3][::8].ravel() for part in parts]
     keys, seen = np.unique(np.concatenate(right + wrong), return_counts=True)
     commonest = np.argsort(-seen, kind="stable")[:_MOST_FEATURES]
-    metric = Metric.untrained(keys[commonest[seen[commonest] >= 2]], seed)
-    if start:
-        rows = start.features.index.find(metric.features.index.keys)
-        metric.features.values = start.features.summed(rows[:, None])
-        metric.weights = {name: value.copy() for name, value in start.weights.items()}
-    return metric
+    return Metric.untrained(keys[commonest[seen[commonest] >= 2]], seed)
 
 
 class _Attaching:
@@ -110,20 +104,13 @@ class _Attaching:
 
     def __init__(self, metric: Metric, examples: Examples) -> None:
         self.metric, self.examples = metric, examples
+        self.optimizer = Optimizer(metric.weights, {"features": metric.features}, _RATES)
         self.phrase_starts = starts_of(examples.phrase_counts)
         self.pair_starts = starts_of(examples.pair_counts)
         seen = sum(np.bincount(c + 1, minlength=len(metric.features.index) + 1) for c in examples.features.T)
         # Rare features are hidden often, or the metric would learn the treebank by heart.
         hiding = _FEATURE_DROPOUT + (1 - _FEATURE_DROPOUT) * _RARE_FEATURE / (_RARE_FEATURE + seen)
         self.hiding = np.roll(hiding, -1).astype(np.float32)
-
-    @property
-    def weights(self) -> Weights:
-        return self.metric.weights
-
-    @property
-    def tables(self) -> dict[str, Embeddings]:
-        return {"features": self.metric.features}
 
     def learn(
         self, sentences: Ints, run: network.Pass, dropout: Dropout, into: Gradients

@@ -32,6 +32,7 @@ class Material:
     raw: Callable[[], Iterable[Sentence | Paragraph]]
     learner: str = "knn"
     track: Track = silently
+    support_verbs: list[tuple[str, str, str]] | None = None
 
     def parsed(self, description: str) -> Iterator[tuple[Batch, list[Sentence]]]:
         """The treebank as our parser sees it, since that is what attaching will get, and as it is."""

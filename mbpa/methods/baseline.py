@@ -29,7 +29,7 @@ class Baseline:
             pairs = pair_up(find_phrases(Units(batch)), PAPER_REACH)
             targets = pairs.targets(gold)
             for question in questions(pairs):
-                results[question.preposition].append(float(targets[rules.anchor(question).pair]))
+                results[question.preposition].append(bool(targets[rules.anchor(question).pair]))
         return cls(rules, {word: (sum(hits) + 0.5) / (len(hits) + 1) for word, hits in results.items()})
 
     def attach(self, batch: Batch) -> list[Sentence]:

@@ -1,5 +1,6 @@
 """The attacher of Van Asch and Daelemans (2009), with a memory-based or a maxent learner."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Protocol, Self
@@ -81,6 +82,9 @@ class Paper:
         table = np.column_stack(training_instances(material, rules))
         memory = Column.of(table.ravel().tolist())
         return cls(rules, Column(memory.names, memory.ids.reshape(table.shape)), material.learner)
+
+    def class_counts(self) -> dict[str, int]:
+        return dict(Counter(Column(self.memory.names, self.memory.ids[:, -1]).strings()).most_common())
 
     @cached_property
     def classifier(self) -> Learner:

@@ -74,7 +74,7 @@ class PrecedentMethod:
             ballots = self.memory.vote(ranking.contrasts(earlier, later))
         has_voters = ballots.rows[:, 0] >= 0
         close, earlier, later = close[has_voters], earlier[has_voters], later[has_voters]
-        ballots = Ballots(*(column[has_voters] for column in ballots))
+        ballots = Ballots._make(column[has_voters] for column in ballots)
         both = np.logaddexp(scores[earlier], scores[later])
         metric_share = np.exp(scores[earlier] - both)
         share = ((1 - weight) * metric_share + weight * ballots.share_for_first).clip(0.001, 0.999)
@@ -180,7 +180,7 @@ class PrecedentMethod:
         for ranking, gold in trials:
             pairs, scores = ranking.pairs, self._vote(ranking).scores
             best = best_first(scores, pairs)[pairs.starts[:-1]]
-            is_known = np.array([pp is not None for pp in pairs.labels(gold)], bool)
+            is_known = np.array([pp is not None for pp in pairs.phrases.labels(gold)], bool)
             is_right = (pairs.targets(gold)[best] > 0)[is_known]
             for row, temperature in enumerate(temperatures):
                 confidence = (

@@ -27,7 +27,7 @@ class Ranking:
 
     @classmethod
     def of(cls, batch: Batch, metric: Metric, counts: Counts) -> "Ranking":
-        units = Units(batch)
+        units = Units(batch, split_verbs=True)
         found = find_phrases(units, lenient=True)
         pairs = pair_up(found, NEARBY)
         keys, associations = instances(pairs, counts)
@@ -65,7 +65,7 @@ class Ranking:
     def precedents(self, gold: Sequence[Sentence], widest_margin: float) -> tuple[Memory, Floats]:
         """Each right candidate against its strongest wrong rival, and how close that call was."""
         pairs, units = self.pairs, self.pairs.units
-        is_right = pairs.targets(gold) > 0.5
+        is_right = pairs.targets(gold) > 0
         firsts = pairs.starts[:-1]
         winner = best_first(np.where(is_right, self.scores, -np.inf), pairs)[firsts]
         loser = best_first(np.where(is_right, -np.inf, self.scores), pairs)[firsts]

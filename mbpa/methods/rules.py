@@ -11,7 +11,7 @@ from mbpa.features.candidates import Pairs
 from mbpa.features.paper import UNKNOWN_TENDENCY, prepositions
 from mbpa.methods.base import with_pps
 from mbpa.sentence import Sentence, Step
-from mbpa.tagset import Kind
+from mbpa.tagset import Kind, plain_preposition
 
 
 class Candidate(NamedTuple):
@@ -61,7 +61,7 @@ class Rules:
         for sentence in treebank:
             for pp in sentence.pps or ():
                 if pp.anchor is not None and sentence.chunks:
-                    preposition = sentence.tokens[pp.prep[1] - 1].lower()
+                    preposition = plain_preposition(sentence.tokens[pp.prep[1] - 1])
                     seen[preposition] += 1
                     with_np[preposition] += sentence.chunks[pp.anchor].endswith("-NP")
         return cls({word: round(100 * with_np[word] / count) for word, count in seen.items()})

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +13,6 @@ from mbpa.numeric.embeddings import Embeddings
 
 Weights = dict[str, Floats]
 
-_DENSE_RATE = 4e-3
-_ROW_RATE = 0.05
 # Keeps a row from jumping on its first, tiny gradient.
 _ROW_PRIOR = 0.003
 _WEIGHT_DECAY = 0.02
@@ -29,9 +28,14 @@ class Gradients:
     rows: dict[str, tuple[Ints, Floats]] = field(default_factory=dict)
 
 
+class Rates(NamedTuple):
+    dense: float
+    rows: float
+
+
 class Optimizer:
-    def __init__(self, weights: Weights, tables: dict[str, Embeddings]) -> None:
-        self.weights, self.tables = weights, tables
+    def __init__(self, weights: Weights, tables: dict[str, Embeddings], rates: Rates) -> None:
+        self.weights, self.tables, self.rates = weights, tables, rates
         self.steps = 0
         self.moments = {name: np.zeros((2, value.size), "f") for name, value in weights.items()}
         self.squares = {name: np.full(len(t.index), _ROW_PRIOR, "f") for name, t in tables.items()}
@@ -40,11 +44,11 @@ class Optimizer:
     def step(self, shards: Sequence[Gradients], pace: float) -> None:
         """Apply the shards' gradients; `pace` scales the learning rates."""
         self.steps += 1
-        rate = pace * _DENSE_RATE * np.sqrt(1 - 0.99**self.steps) / (1 - 0.9**self.steps)
+        rate = pace * self.rates.dense * np.sqrt(1 - 0.99**self.steps) / (1 - 0.9**self.steps)
         for name, weights in self.weights.items():
             if parts := [shard.dense[name] for shard in shards if name in shard.dense]:
                 gradient = sum(parts[1:], parts[0]).astype(np.float32, copy=False).ravel()
-                kept = 1 - pace * _DENSE_RATE * _WEIGHT_DECAY
+                kept = 1 - pace * self.rates.dense * _WEIGHT_DECAY
                 _adam(weights.reshape(-1), gradient, self.moments[name], np.float32(rate), np.float32(kept))
         for name, table in self.tables.items():
             lookups = [shard.rows[name] for shard in shards if name in shard.rows]
@@ -55,7 +59,9 @@ class Optimizer:
                 for rows, _ in lookups:
                     touched[rows] = True
                 changed = np.flatnonzero(touched[:-1])
-                _adagrad(table.values, self.pending[name], self.squares[name], changed, pace * _ROW_RATE)
+                _adagrad(
+                    table.values, self.pending[name], self.squares[name], changed, pace * self.rates.rows
+                )
 
 
 class Dropout:

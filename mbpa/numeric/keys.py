@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mbpa.numeric.arrays import Ints, kernel
+from mbpa.numeric.arrays import Flags, Ints, kernel
 
 # With 40 bits, one look-up in a million hits a wrong entry of a million, and keys store small.
 KEY_BITS = 40
@@ -18,7 +18,7 @@ def mix(key: int, value: int) -> int:
     return (mixed >> 24) & _KEY_MASK
 
 
-def combine(seed: int, *columns: Ints) -> Ints:
+def combine(seed: int, *columns: Ints | Flags) -> Ints:
     """One key for each row of the columns."""
     keys = np.full(len(columns[0]), seed, np.int64)
     for column in columns:

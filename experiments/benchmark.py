@@ -1,0 +1,155 @@
+"""Speed and memory, each beside a peer in the same run.
+
+    python -m experiments.benchmark SHARED [spacy] [parser] [component] [start] [scale] [knn]
+
+SHARED holds corpora/ and bench/. The peers are spaCy's en_core_web_sm and TiMBL.
+"""
+
+import argparse
+import filecmp
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import mbpa
+from experiments import data
+from mbpa.chunker.batch import Words, batched
+from mbpa.chunker.phrases import Units, find_phrases
+from mbpa.corpora.formats import read_any
+from mbpa.features.candidates import PAPER_REACH, pair_up
+from mbpa.learners.timbl import TimblClassifier
+from mbpa.methods import paper
+from mbpa.model import Model
+
+MBPA = sys.executable, "-m", "mbpa"
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.megabytes:.0f} MB"
+
+
+def cost(*command: object, **environment: str) -> Cost:
+    """Of a whole process. The memory is that of its largest member."""
+    # A small launcher stands between, since a child would inherit our own peak of memory.
+    launcher = (
+        "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], stdout=s.DEVNULL, check=True);"
+    )
+    launcher += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+    started = time.perf_counter()
+    arguments = [sys.executable, "-c", launcher, *map(str, command)]
+    kilobytes = subprocess.check_output(arguments, env=os.environ | ONE_THREAD | environment)
+    return Cost(time.perf_counter() - started, int(kilobytes) / 1024)
+
+
+def seconds(work: Callable[[], Any]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+class Benchmarks:
+    def __init__(self, shared: Path, folder: Path, model: Path | None) -> None:
+        self.shared, self.folder, self.model = shared, folder, model
+
+    def text(self, words: int) -> Path:
+        path = self.folder / f"{words}.txt"
+        with path.open("w", encoding="utf-8") as stream:
+            for paragraph in read_any(self.shared / "corpora" / data.RAW_GENERAL, format="text"):
+                stream.write(paragraph.text + "\n")
+                if (words := words - len(paragraph.text.split())) <= 0:
+                    break
+        return path
+
+    def spacy(self) -> None:
+        text = self.text(1_000_000)
+        ours = cost(*MBPA, "attach", text, "--to", "jsonl")
+        theirs = cost(sys.executable, self.shared / "bench/spacy_peer.py", text)
+        print(
+            f"1M words to jsonl: mbpa {ours}; spaCy {theirs}; {theirs.seconds / ours.seconds:.1f} times as fast"
+        )
+
+    def start(self) -> None:
+        command = *MBPA, "attach", "--text", "I eat a pizza with olives."
+        first, *later = (cost(*command, NUMBA_CACHE_DIR=str(self.folder / "numba")) for _ in range(4))
+        bare = cost(sys.executable, "-c", "import spacy; spacy.blank('en')")
+        print(f"One sentence: first run {first}; then {min(later)}; spacy.blank alone {bare}")
+
+    def scale(self) -> None:
+        small, large = self.text(1_000_000), self.text(10_000_000)
+        little, one, two = (
+            cost(*MBPA, "attach", text, "--jobs", jobs, "-o", self.folder / f"{jobs}.jsonl")
+            for text, jobs in ((small, 1), (large, 1), (large, 2))
+        )
+        is_same = filecmp.cmp(self.folder / "1.jsonl", self.folder / "2.jsonl", shallow=False)
+        print(f"1M words: {little}. 10M words: {one}; two jobs {two}")
+        print(f"Two jobs: {one.seconds / two.seconds:.2f} times as fast; the same bytes: {is_same}")
+
+    def parser(self) -> None:
+        parser = Model.open().parser
+        batches = [parser.sentences(items) for items in batched(read_any(self.text(200_000)))]
+        parser.parse(batches[0])
+        taken = seconds(lambda: [parser.tag_and_chunk(Words(batch)) and None for batch in batches])
+        print(
+            f"Tagger and chunker: {sum(len(s.tokens) for b in batches for s in b) / taken:,.0f} tokens a second"
+        )
+
+    def component(self) -> None:
+        import spacy
+
+        texts = [paragraph.text for paragraph in read_any(self.text(100_000))]
+        ours = spacy.blank("en")
+        ours.add_pipe("mbpa")
+        rates = []
+        for nlp in (ours, data.small_spacy_pipeline()):
+            nlp(texts[0])
+            started = time.perf_counter()
+            rates.append(sum(map(len, nlp.pipe(texts))) / (time.perf_counter() - started))
+        print(
+            f"Tokens a second, tokenizer included: blank + mbpa {rates[0]:,.0f}; en_core_web_sm {rates[1]:,.0f}"
+        )
+        print(f"The component is {rates[0] / rates[1]:.1f} times as fast")
+
+    def knn(self) -> None:
+        model = Model.open(self.model)
+        method, gold = model.method("paper"), mbpa.extract(self.shared / "bench/gold/wsj-dev.jsonl")
+        batch = model.parser.parse([mbpa.Sentence(sentence.tokens) for sentence in gold])
+        queries = paper.instances(pair_up(find_phrases(Units(batch)), PAPER_REACH), method.rules)
+        table = np.array(method.memory.names, object)[method.memory.ids]
+        timbl = TimblClassifier(**paper.SETTINGS).fit(table[:, :-1], table[:, -1].astype(str))
+        method.classifier.classify(queries[:10])
+        answers, rates = [], []
+        # TiMBL gets every tenth instance, or it would take many minutes.
+        for learner, step in ((method.classifier, 1), (timbl, 10)):
+            taken = seconds(lambda: answers.append(learner.classify(queries[::step])[0]))  # noqa: B023
+            rates.append(len(answers[-1]) / taken)
+        print(f"{len(table):,} stored. Instances a second: ours {rates[0]:,.0f}; TiMBL {rates[1]:.0f}")
+        same = answers[0][::10] == answers[1]
+        print(f"{rates[0] / rates[1]:.0f} times as fast; the same class for {same.sum()} of {len(same)}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("shared", type=Path)
+    parser.add_argument("names", nargs="+", choices=["spacy", "parser", "component", "start", "scale", "knn"])
+    parser.add_argument("--model", type=Path, help="whose `paper` memory the knn benchmark searches")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
+        for name in arguments.names:
+            getattr(Benchmarks(arguments.shared, Path(folder), arguments.model), name)()
+
+
+if __name__ == "__main__":
+    main()

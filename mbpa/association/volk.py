@@ -1,0 +1,134 @@
+"""Volk (2002): co-occurrence values from raw text, the back-off model, and their cascade."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from mbpa.association.counts import ANY, SURE, Counts, Role
+from mbpa.association.links import Links, noun_links, ratio, shared_out, verb_links
+from mbpa.association.observations import EVERY_PREPOSITION
+from mbpa.association.quadruples import Classifier, Level, Quadruple, compared
+from mbpa.numeric.arrays import Floats
+
+# An ambiguous PP counts half for the verb and half for the noun.
+_HALF = 0.5
+# A mined support-verb unit is frequent, and its verb has this share of the PP's occurrences.
+_UNIT_FREQUENCY, _UNIT_SHARE = 10, 0.3
+# Places in (verb, noun, object); the preposition is part of every tuple.
+_BACKOFF_LEVELS: dict[str, list[tuple[int, ...]]] = {
+    "supervised quadruple": [(0, 1, 2)],
+    "supervised triples": [(0, 1), (0, 2), (1, 2)],
+    "supervised pairs": [(0,), (1,), (2,)],
+    "supervised preposition": [()],
+}
+
+SupportVerbs = Collection[tuple[str, str, str]]
+
+
+@dataclass
+class Cooccurrence(Classifier):
+    """Needs no labels. `support_verbs` lists (verb, preposition, noun); without it they are mined."""
+
+    counts: Counts
+    support_verbs: SupportVerbs | None = None
+    frequency_floor: int = 10
+    use_triples: bool = True
+
+    def pair_values(self, links: Links) -> Floats:
+        """cooc(W, P) = freq(W, P) / freq(W)"""
+        return ratio(shared_out(self.counts.get(*links[:3]), _HALF), self._frequencies(links))
+
+    def triple_values(self, links: Links) -> Floats:
+        """cooc(W, P, N2) = freq(W, P, N2) / freq(W)"""
+        return ratio(shared_out(self.counts.get(*links[:4]), _HALF), self._frequencies(links))
+
+    def thresholds(self, links: Links) -> Floats:
+        """cooc(all W, P): what an average noun or verb has with this preposition."""
+        with_prep = shared_out(self.counts.get(links.role, ANY, links.prep), _HALF)
+        return ratio(with_prep, self.counts.get(links.role)[:, SURE])
+
+    @property
+    def noun_factor(self) -> float:
+        """cooc(all V, all P) / cooc(all N, all P)"""
+        roles = np.array([Role.VERB, Role.NOUN])
+        with_pps = shared_out(self.counts.get(roles, ANY, ANY, EVERY_PREPOSITION), _HALF)
+        verbs, nouns = ratio(with_pps, self.counts.get(roles)[:, SURE])
+        return float(verbs / nouns) if verbs and nouns else 1.0
+
+    def levels(self) -> dict[str, Level]:
+        triples = {"triple comparison": partial(self._compare, self.triple_values)}
+        return {
+            "support verb unit": self._support_verb_units,
+            **(triples if self.use_triples else {}),
+            "pair comparison": partial(self._compare, self.pair_values),
+            "noun threshold": lambda quadruples: self._exceeds(noun_links(quadruples), 0.75),
+            "verb threshold": lambda quadruples: self._exceeds(verb_links(quadruples), 0.25),
+        }
+
+    def _frequencies(self, links: Links) -> Floats:
+        frequencies = self.counts.get(links.role, links.head)[:, SURE]
+        return np.where(frequencies > self.frequency_floor, frequencies, 0)
+
+    def _compare(self, values: Callable[[Links], Floats], quadruples: Sequence[Quadruple]) -> Floats:
+        return compared(values(noun_links(quadruples)) * self.noun_factor, values(verb_links(quadruples)))
+
+    def _exceeds(self, links: Links, noun_share: float) -> Floats:
+        return np.where(self.pair_values(links) > self.thresholds(links), noun_share, np.nan)
+
+    def _support_verb_units(self, quadruples: Sequence[Quadruple]) -> Floats:
+        if self.support_verbs is not None:
+            is_unit = np.array([(q.verb, q.preposition, q.object) in self.support_verbs for q in quadruples])
+        else:
+            verbs = verb_links(quadruples)
+            own = self.counts.get(*verbs[:4])
+            with_any_verb = self.counts.get(verbs.role, ANY, verbs.prep, verbs.object).sum(axis=1)
+            # Only sure positions show that it is the verb, not its usual object, that takes the PP.
+            is_unit = (own[:, SURE] >= _UNIT_FREQUENCY) & (own.sum(axis=1) >= _UNIT_SHARE * with_any_verb)
+        return np.where(is_unit, 0.05, np.nan)
+
+
+class Backoff(Classifier):
+    """Collins and Brooks (1995): the share of noun attachments among the fullest tuples seen."""
+
+    def __init__(self, training: Sequence[Quadruple]) -> None:
+        self._seen, self._with_noun = Counter[object](), Counter[object]()
+        for quadruple in training:
+            tuples = [each for level in _BACKOFF_LEVELS for each in _tuples(quadruple, level)]
+            self._seen.update(tuples)
+            self._with_noun.update(tuples if quadruple.is_noun else ())
+
+    def levels(self) -> dict[str, Level]:
+        return {level: partial(self._estimate, level) for level in _BACKOFF_LEVELS}
+
+    def _estimate(self, level: str, quadruples: Sequence[Quadruple]) -> Floats:
+        tuples = [_tuples(quadruple, level) for quadruple in quadruples]
+        with_noun, seen = (
+            np.array([sum(counter[each] for each in own) for own in tuples])
+            for counter in (self._with_noun, self._seen)
+        )
+        # As in their paper, an even split backs off further.
+        return np.where(2 * with_noun == seen, np.nan, ratio(with_noun, seen))
+
+
+def _tuples(quadruple: Quadruple, level: str) -> list[object]:
+    words = quadruple.verb, quadruple.noun, quadruple.object
+    return [(places, quadruple.preposition, *(words[p] for p in places)) for places in _BACKOFF_LEVELS[level]]
+
+
+@dataclass
+class Cascade(Classifier):
+    """The ten levels of section 5; the tenth is the verb by default."""
+
+    cooccurrence: Cooccurrence
+    backoff: Backoff
+    defaults_to_noun = False
+
+    def levels(self) -> dict[str, Level]:
+        unsupervised, supervised = (
+            list(self.cooccurrence.levels().items()),
+            list(self.backoff.levels().items()),
+        )
+        return dict(unsupervised[:1] + supervised[:2] + unsupervised[1:] + supervised[2:])

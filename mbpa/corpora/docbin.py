@@ -1,0 +1,65 @@
+"""spaCy's DocBin files."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from spacy.tokens import Doc, DocBin
+from spacy.vocab import Vocab
+
+from mbpa.corpora.docs import PPS, annotate, annotated_sentences
+from mbpa.corpora.files import STDIN
+from mbpa.corpora.records import Item
+from mbpa.corpora.text import record_paragraphs
+from mbpa.errors import InputError
+from mbpa.sentence import Sentence
+
+
+def read(file: str, source: str) -> Iterator[Item]:
+    """A DocBin is one compressed block, so it is read whole. `line` counts its Docs."""
+    try:
+        data = sys.stdin.buffer.read() if file == STDIN else Path(file).read_bytes()
+        for number, doc in enumerate(DocBin().from_bytes(data).get_docs(Vocab()) if data else (), 1):
+            if not (doc.has_annotation("SENT_START") or doc.has_annotation("TAG") or PPS in doc.spans):
+                yield from record_paragraphs(doc.text, source, number, {})
+                continue
+            for sentence, _ in annotated_sentences(doc):
+                sentence.source, sentence.line = source, number
+                yield sentence
+    except Exception as error:  # spaCy and msgpack raise a dozen kinds for a damaged file
+        cause = f"this is no readable DocBin ({type(error).__name__}); write it again with DocBin.to_disk"
+        raise InputError(source, None, cause) from None
+
+
+def dumps(sentences: Iterable[Sentence]) -> bytes:
+    """A Doc for each sentence."""
+    vocab, docs = Vocab(), DocBin(store_user_data=True)
+    for sentence in sentences:
+        if not (length := len(sentence.tokens)):
+            continue
+        heads = sentence.heads and [own if head < 0 else head for own, head in enumerate(sentence.heads)]
+        doc = Doc(
+            vocab,
+            [token or "_" for token in sentence.tokens],
+            [*sentence.spaces()[:-1], False],
+            tags=sentence.tags,
+            lemmas=sentence.lemmas,
+            heads=heads,
+            deps=sentence.relations,
+            sent_starts=None if heads else [token == 0 for token in range(length)],
+        )
+        annotate(doc, [(sentence, range(length))])
+        doc.user_data.update(sentence.fields or {})
+        docs.add(doc)
+    data = docs.to_bytes()
+    return len(data).to_bytes(8, "little") + data
+
+
+def joined(pieces: bytes) -> bytes:
+    """One DocBin from what `dumps` wrote, each piece of which opens with its length."""
+    docs, start = DocBin(store_user_data=True), 0
+    while start < len(pieces):
+        end = start + 8 + int.from_bytes(pieces[start : start + 8], "little")
+        docs.merge(DocBin(store_user_data=True).from_bytes(pieces[start + 8 : end]))
+        start = end
+    return docs.to_bytes()

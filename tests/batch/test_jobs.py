@@ -1,0 +1,161 @@
+import csv
+import gzip
+import io
+import json
+import os
+import signal
+import subprocess
+import time
+
+import pytest
+
+from mbpa.batch import job, tasks
+from tests.corpora.test_columns import CONLLU
+from tests.support import command
+
+LINE = "We ate a pie with nuts in the garden.\n\n"
+
+
+@pytest.fixture
+def corpus(tmp_path, monkeypatch):
+    """A folder of three files, cut into many small tasks."""
+    monkeypatch.setattr(tasks, "BATCH_TOKENS", 50)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "in/deep").mkdir(parents=True)
+    (tmp_path / "in/a.txt").write_text(LINE * 20)
+    (tmp_path / "in/deep/b.txt.gz").write_bytes(gzip.compress(LINE.encode() * 15))
+    (tmp_path / "in/empty.txt").touch()
+    return tmp_path
+
+
+def tree(folder):
+    return {str(file.relative_to(folder)): file.read_bytes() for file in folder.rglob("*") if file.is_file()}
+
+
+def test_a_folder_mirrors_the_input(corpus, run):
+    assert "70 PPs in 35 sentences" in run("attach", "in", "-o", "out", "--to", "conllu").err
+    assert sorted(tree(corpus / "out")) == ["a.conllu", "deep/b.conllu", "empty.conllu"]
+    rows = (corpus / "out/a.conllu").read_text().splitlines()
+    assert {len(row.split("\t")) for row in rows if row[:1].isdigit()} == {10}
+
+
+def test_two_jobs_give_the_bytes_of_one(corpus, run, toy):
+    for jobs in (1, 2):
+        assert (
+            run("attach", "in/**/*.txt*", "--model", toy.model, "-j", jobs, "-o", f"{jobs}.csv.gz").code == 0
+        )
+    assert (corpus / "1.csv.gz").read_bytes() == (corpus / "2.csv.gz").read_bytes()
+    assert gzip.decompress((corpus / "2.csv.gz").read_bytes()).count(b"source,line") == 1
+
+
+@pytest.mark.parametrize("output", ["all.jsonl", "all.html", "all.spacy", "folder/"])
+@pytest.mark.parametrize("stop_after", [1, 4, 5])
+def test_resuming_gives_the_same_result(corpus, run, toy, monkeypatch, output, stop_after):
+    arguments = "attach", "in", "--model", toy.model, "-o"
+    run(*arguments, f"whole/{output}")
+    append, done = job.Job._append, []
+
+    def counted(self, result, journal):
+        append(self, result, journal)
+        done.append(result)
+        if len(done) == stop_after:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(job.Job, "_append", counted)
+    stopped = run(*arguments, f"parts/{output}")
+    assert stopped.code != 0
+    assert "--resume" in stopped.err
+    assert not (corpus / "parts" / output).is_file()
+    assert "35 sentences" in run(*arguments, f"parts/{output}", "--resume").err
+    assert sum(result.sentences for result in done) == 35
+    assert tree(corpus / "parts") == tree(corpus / "whole")
+
+
+def test_resuming_after_a_kill_and_refusing_changed_input(corpus, run, toy, monkeypatch):
+    monkeypatch.undo()
+    (text := corpus / "long.txt").write_text(LINE * 12_000)
+    arguments = "attach", text, "--model", toy.model, "-o"
+    with subprocess.Popen(command(*arguments, corpus / "out.jsonl")) as process:
+        while not (corpus / ".out.jsonl.journal").exists():
+            assert process.poll() is None
+            time.sleep(0.01)
+        process.send_signal(signal.SIGKILL)
+    assert not (corpus / "out.jsonl").exists()
+    assert (
+        "not those of the stopped job"
+        in run(*arguments, corpus / "out.jsonl", "--resume", "--method", "paper").err
+    )
+    assert run(*arguments, corpus / "out.jsonl", "--resume").code == 0
+    offsets = [json.loads(line)["offsets"][0][0] for line in (corpus / "out.jsonl").read_text().splitlines()]
+    assert offsets == list(range(0, 12_000 * len(LINE), len(LINE)))
+
+
+def test_bad_input_stops_or_is_skipped(corpus, run):
+    (corpus / "in/b.jsonl").write_text('{"tokens": ["one"]}\n{"tokens": 2}\n{"tokens": ["three"]}\n')
+    (corpus / "in/c.txt").write_bytes(b"\x89PNG\0\1\2\3 and more bytes")
+    (output := corpus / "out.jsonl").write_text("good")
+    before = tree(corpus)
+    assert "b.jsonl, line 2" in run("attach", "in", "-o", output).err
+    assert tree(corpus) == before
+    result = run("attach", "in", "-o", output, "--keep-going")
+    assert (result.code, result.err.count("mbpa: skipped")) == (1, 2)
+    assert len(output.read_text().splitlines()) == 37
+    assert run("attach", "in/c.txt", "-o", output, "--keep-going").code == 1
+    assert len(output.read_text().splitlines()) == 37
+
+
+def test_an_output_never_overwrites_its_input(corpus, run):
+    os.symlink("in/a.txt", "link.txt")
+    before = tree(corpus)
+    for output in ("in/a.txt", "link.txt"):
+        assert "would overwrite an input" in run("attach", "in/a.txt", "-o", output).err
+    assert run("attach", "in", "-o", "in").code == 1
+    assert tree(corpus) == before
+
+
+def test_a_closed_pipe_is_quiet(corpus, toy):
+    (text := corpus / "long.txt").write_text(LINE * 4000)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command("attach", text, "--model", toy.model), **pipes) as process:
+        assert process.stdout.readline().startswith(b'{"tokens"')
+        process.stdout.close()
+        assert process.stderr.read() == b""
+
+
+def test_fields_are_carried_and_text_stays_text(corpus, run):
+    (corpus / "a.csv").write_text("id,source,body\n-7,=1+1,=SUM(A1) sat on <b>mats</b>.\n")
+    (row,) = csv.DictReader(io.StringIO(run("attach", "a.csv", "--text-column", "body", "--to", "csv").out))
+    assert (row["id"], row["input_source"], row["source"]) == ("-7", "'=1+1", "a.csv")
+    assert (row["sentence"][:6], row["anchor"], row["preposition"]) == ("'=SUM(", "sat", "on")
+    assert "=SUM(A1) sat on"[int(row["start"]) :] == "on"
+    record = json.loads(run("attach", "a.csv", "--text-column", "body").out)
+    assert (record["id"], record["input_source"]) == ("-7", "=1+1")
+
+
+def test_reattaching_a_parsed_file(run):
+    wrong = CONLLU.replace("\t4\tobl\t_", "\t1\tnmod\t1:nmod")
+    assert "\t4\tobl\t4:obl\t" in run("attach", "--reattach", stdin=wrong.encode()).out
+    assert "no parse to reattach" in run("attach", "--reattach", "--text", "Sit on it.").err
+
+
+def test_a_cluster_survives_a_killed_worker(corpus, run, toy, monkeypatch):
+    distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
+    arguments = "attach", "in", "--model", toy.model, "-o"
+    (corpus / "in/a.txt").write_text(LINE * 200)
+    run(*arguments, "local.jsonl")
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**options) as cluster:
+        append, victims = job.Job._append, [next(iter(cluster.workers.values())).pid]
+
+        def killing(self, result, journal):
+            append(self, result, journal)
+            if victims:
+                os.kill(victims.pop(), signal.SIGKILL)
+
+        monkeypatch.setattr(job.Job, "_append", killing)
+        assert run(*arguments, "cluster.jsonl", "--scheduler", cluster.scheduler_address).code == 0
+        for name, extra in (("here", []), ("there", ["--scheduler", cluster.scheduler_address])):
+            assert run("adapt", "in", "--model", toy.model, "-o", name, *extra).code == 0
+    assert not victims
+    assert (corpus / "cluster.jsonl").read_bytes() == (corpus / "local.jsonl").read_bytes()
+    assert tree(corpus / "here") == tree(corpus / "there")

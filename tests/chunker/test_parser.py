@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+
+from mbpa.chunker.batch import Batch
+from mbpa.chunker.conventions import contract_articles, join_hyphens, split_hyphens
+from mbpa.chunker.lemmatizer import Lemmatizer
+from mbpa.chunker.phrases import Units, find_phrases
+from mbpa.chunker.spelling import word_keys
+from mbpa.chunker.vectors import Vectors
+from mbpa.sentence import PP, Sentence
+from tests.support import chunked, from_tree, links
+
+
+def test_the_bundled_parser_fills_in_every_column(attacher):
+    (sentence,) = attacher("The children were carrying boxes to the station.")
+    assert sentence.tags == ["DT", "NNS", "VBD", "VBG", "NNS", "IN", "DT", "NN", "."]
+    assert sentence.lemmas == ["the", "child", "be", "carry", "box", "to", "the", "station", "."]
+    assert sentence.chunks == ["B-NP", "I-NP", "B-VP", "I-VP", "B-NP", "B-PP", "B-NP", "I-NP", "O"]
+
+
+def test_given_columns_are_used_and_the_input_is_untouched(attacher):
+    tokens = ["Flies", "like", "honey"]
+    given = Sentence(tokens, ["VBZ", "IN", "odd"], ["a", "b", "c"], ["B-VP", "B-PP", "B-NP"])
+    tagged = Sentence(tokens, ["NNS", "VBP", "NN"])
+    as_pp, empty, as_verb = attacher.attach([given, Sentence([]), tagged])
+    assert (as_pp.tags, as_pp.lemmas, as_pp.chunks) == (given.tags, given.lemmas, given.chunks)
+    assert links(as_pp) == [("like", "Flies")]
+    assert (as_verb.chunks, as_verb.pps, empty.pps) == (["B-NP", "B-VP", "B-NP"], [], [])
+    assert given.pps is tagged.chunks is None
+
+
+@pytest.mark.parametrize(
+    ("text", "phrases"),
+    [
+        ("in/IN/B-PP big/JJ/B-NP tins/NNS/I-NP", ["in big tins"]),
+        ('in/IN/B-PP "/``/O tins/NNS/B-NP', ['in " tins']),
+        ("in/IN/B-PP making/VBG/B-VP tins/NNS/B-NP", ["in making tins"]),
+        ("in/IN/B-PP Ada/NNP/B-NP 's/POS/B-NP tins/NNS/I-NP", ["in Ada 's tins"]),
+        ("from/IN/B-PP under/IN/B-PP tins/NNS/B-NP", ["from under tins"]),
+        ("in/IN/B-PP made/VBD/B-VP tins/NNS/B-NP", []),
+        ("tins/NNS/B-NP in/IN/B-PP", []),
+    ],
+)
+def test_finding_pps(text, phrases):
+    sentence = chunked(text)
+    found = find_phrases(Units(Batch.as_given([sentence, chunked("Next/NN/B-NP")])))
+    assert [sentence.words(pp.span) for pp in found.pps()] == phrases
+
+
+def test_lemmas_are_induced_where_the_treebank_has_none():
+    words = "walk/VB walked/VBD talk/VB talked/VBD stop/VB stopped/VBD city/NN cities/NNS was/VBD"
+    tokens, tags = zip(*(word.split("/") for word in words.split()), strict=True)
+    lemmatizer = Lemmatizer.train([Sentence(list(tokens), list(tags))])
+    asked = [("Stalked", "VBD"), ("stopped", "VBD"), ("cities", "NNS"), ("was", "VBD"), ("Ada", "NNP")]
+    assert [lemmatizer[key] for key in asked] == ["stalk", "stop", "city", "be", "Ada"]
+
+
+def test_rehyphenating_moves_the_annotation_along():
+    joined = from_tree("(NP (NP (JJ oak-lined) (NNS roads)) (PP (IN of) (NP (NNP Kent))))")
+    split = split_hyphens(joined)
+    assert split.tokens == ["oak", "-", "lined", "roads", "of", "Kent"]
+    assert (links(split), split.pps[0].accept) == ([("of", "roads")], [0, 1, 2, 3])
+    split.tags[:3] = ["NN", "HYPH", "VBN"]
+    assert join_hyphens(split) == joined
+
+
+def test_german_articles_are_contracted_for_training():
+    sentence = chunked("wohnt/VVFIN/B-VP in/APPR/B-PP dem/ART/B-NP Haus/NN/I-NP")
+    sentence.pps = [PP((1, 2), (1, 4), 3, 0)]
+    contracted = contract_articles(sentence)
+    assert (contracted.chunks, links(contracted)) == (["B-VP", "B-PP", "B-NP"], [("im", "wohnt")])
+
+
+def test_new_words_get_vectors_near_their_like():
+    rng, letters = np.random.default_rng(0), "abcdefghijklmnopqrst"
+    nouns, verbs = ([kind + a + b for a in letters for b in letters[:6]] for kind in "nv")
+
+    def text(nouns):
+        return [["the", rng.choice(nouns), "will", rng.choice(verbs), "soon", "."] for _ in range(4000)]
+
+    merged = Vectors.train(text(nouns)).merged(Vectors.train(text([*nouns, "novel"])))
+    novel, *known = merged.at(merged.table.index.find(word_keys(["novel", *nouns, *verbs])))
+    likeness = np.array(known) @ novel
+    assert likeness[: len(nouns)].mean() > likeness[len(nouns) :].mean() + 0.3

@@ -1,0 +1,39 @@
+from mbpa.chunker.batch import Batch
+from mbpa.chunker.phrases import Units, find_phrases
+from mbpa.features.candidates import PAPER_REACH, pair_up
+from mbpa.features.paper import paper_features
+from tests.support import chunked
+
+
+def pairs_of(text):
+    return pair_up(find_phrases(Units(Batch.as_given([chunked(text)]))), PAPER_REACH)
+
+
+def test_the_papers_example_has_three_instances():
+    pairs = pairs_of("I/PRP/B-NP eat/VBP/B-VP a/DT/B-NP pizza/NN/I-NP with/IN/B-PP olives/NNS/B-NP ././O")
+    assert pairs.anchors.tolist() == [0, 1, 3]
+
+
+def test_all_fourteen_features():
+    pairs = pairs_of(
+        "Go/VB/B-VP to/IN/B-PP town/NN/B-NP ,/,/O (/-LRB-/O Ada/NNP/B-NP )/-RRB-/O near/IN/B-PP "
+        "us/PRP/B-NP ,/,/O by/IN/B-PP slow/JJ/B-NP train/NN/I-NP"
+    )
+    features = paper_features(pairs, {"by": 10})
+    (row,) = ((pairs.phrase == 2) & (pairs.anchors == 2)).nonzero()[0]
+    assert {name: column[row] for name, column in features.items()} == {
+        "COMMAS_BETWEEN": "2",
+        "OTHER_PUNCTUATION_BETWEEN": "2",
+        "TOKEN_DISTANCE": "-8",
+        "CANDIDATE_PREPOSITION": "to",
+        "CANDIDATE_LEMMA": "town",
+        "CANDIDATE_TAG": "NN",
+        "PREVIOUS_LEMMA": ",",
+        "PREVIOUS_TAG": ",",
+        "PREPOSITION": "by",
+        "OBJECT_LEMMA": "train",
+        "OBJECT_TAG": "NN",
+        "NPS_BETWEEN": "2",
+        "PPS_BETWEEN": "1",
+        "NP_TENDENCY": "10",
+    }

@@ -1,0 +1,110 @@
+import json
+import pickle
+import shutil
+import subprocess
+import sys
+
+import pytest
+import spacy
+from spacy.tokens import Doc, DocBin
+from spacy.training import Example
+
+import mbpa
+
+TEXT = "Rain fell  on the\nroof of the barn. She is fond of tea."
+LINKS = [("on the\nroof", "fell"), ("of the barn", "roof"), ("of tea", "fond")]
+
+
+def pipeline(**config):
+    nlp = spacy.blank("en")
+    nlp.add_pipe("mbpa", config=config)
+    return nlp
+
+
+@pytest.fixture(scope="module")
+def nlp():
+    return pipeline()
+
+
+def links(doc):
+    return [(span.text, span._.pp_anchor.text) for span in doc.spans["pp"]]
+
+
+def test_attributes(nlp):
+    doc = nlp(TEXT)
+    assert links(doc) == LINKS
+    assert (doc[3]._.pp_anchor, doc[1]._.pp_anchor) == (doc[1], None)
+    assert 0.5 < doc[3]._.pp_confidence == doc.spans["pp"][0]._.pp_confidence <= 1
+    assert [(span.label_, span.text) for span in doc.spans["chunks"]][:2] == [("NP", "Rain"), ("VP", "fell")]
+    assert [token.text for token in doc] == [token.text for token in nlp.make_doc(TEXT)]
+
+
+@pytest.mark.parametrize("text", ["", " ", "\n\n", "of"])
+def test_docs_without_pps(nlp, text):
+    assert links(nlp(text)) == []
+
+
+def test_given_boundaries_are_kept(nlp):
+    words = ["Rain", "fell", "On", "the", "roof", "we", "sang"]
+    doc = nlp(Doc(nlp.vocab, words, sent_starts=[True, False, True, False, False, False, False]))
+    assert (links(doc), len(list(doc.sents))) == ([("On the roof", "sang")], 2)
+
+
+def test_merged_tokens_before_and_after(nlp):
+    doc = nlp("She walked slowly to New York.")
+    with doc.retokenize() as retokenizer:
+        retokenizer.merge(doc[4:6])
+        retokenizer.merge(doc[0:2])
+    assert doc[2]._.pp_anchor.text == "She walked"
+    assert [span.text for span in nlp(doc).spans["pp"]] == ["to New York"]
+
+
+def test_results_survive_every_serializer(nlp):
+    doc = nlp(TEXT)
+    data = DocBin(docs=[doc], store_user_data=True).to_bytes()
+    copies = [*DocBin().from_bytes(data).get_docs(nlp.vocab), Doc(nlp.vocab).from_bytes(doc.to_bytes())]
+    assert [links(copy) for copy in [*copies, pickle.loads(pickle.dumps(doc))]] == [LINKS] * 3
+    assert links(Doc.from_docs([doc, nlp(TEXT)])) == LINKS * 2
+
+
+def test_two_processes(nlp):
+    assert [links(doc) for doc in nlp.pipe([TEXT, ""] * 3, n_process=2, batch_size=2)] == [LINKS, []] * 3
+
+
+def test_a_saved_pipeline_needs_neither_the_model_folder_nor_an_import(toy, tmp_path):
+    nlp = pipeline(model=str(shutil.copytree(toy.model, tmp_path / "model")), method="backoff")
+    nlp.initialize()
+    nlp.to_disk(tmp_path / "pipeline")
+    data, pickled = nlp.to_bytes(), pickle.dumps(nlp.get_pipe("mbpa"))
+    shutil.rmtree(tmp_path / "model")
+    text, expected = "We ate a pie with nuts.", [("with nuts", "pie")]
+    assert links(type(nlp).from_config(nlp.config).from_bytes(data)(text)) == expected
+    assert links(pickle.loads(pickled)(nlp.make_doc(text))) == expected
+    gold = tmp_path / "gold.spacy"
+    subprocess.run([sys.executable, "-m", "mbpa", "extract", toy.test, "-o", gold], check=True)
+    scores = tmp_path / "scores.json"
+    subprocess.run(
+        [sys.executable, "-m", "spacy", "evaluate", tmp_path / "pipeline", gold, "-o", scores], check=True
+    )
+    expected = mbpa.evaluate(mbpa.load(toy.model, "backoff"), mbpa.extract(toy.test)).accuracy
+    assert json.loads(scores.read_text())["pp_acc"] == pytest.approx(expected / 100)
+
+
+WORDS = ["I", "read", "the", "end", "of", "books", "."]
+HEADED = [1, 1, 3, 1, 1, 4, 1], ["nsubj", "ROOT", "det", "dobj", "prep", "pobj", "punct"]
+UNIVERSAL = [1, 1, 3, 1, 5, 1, 1], ["nsubj", "ROOT", "det", "obj", "case", "obl", "punct"]
+
+
+@pytest.mark.parametrize(("parse", "node"), [(HEADED, 4), (UNIVERSAL, 5)])
+def test_reattaching_and_scoring_against_a_parse(parse, node):
+    nlp = pipeline(reattach=True)
+    wrong, doc = (Doc(nlp.vocab, WORDS, heads=parse[0], deps=parse[1]) for _ in range(2))
+    assert nlp(doc)[node].head.text == "end"
+    assert [token.text for token in doc[3].subtree] == ["the", "end", "of", "books"]
+    right = Doc(nlp.vocab, WORDS, heads=[t.head.i for t in doc], deps=[t.dep_ for t in doc])
+    assert nlp.get_pipe("mbpa").score([Example(doc, right), Example(doc, wrong)])["pp_acc"] == 0.5
+
+
+def test_reattaching_needs_a_parse():
+    with pytest.raises(mbpa.MbpaError, match="needs a dependency parse"):
+        pipeline(reattach=True)(TEXT)
