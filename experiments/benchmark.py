@@ -77,9 +77,7 @@ class Benchmarks:
         text = self.text(1_000_000)
         ours = cost(*MBPA, "attach", text, "--to", "jsonl")
         theirs = cost(sys.executable, self.shared / "bench/spacy_peer.py", text)
-        print(
-            f"1M words to jsonl: mbpa {ours}; spaCy {theirs}; {theirs.seconds / ours.seconds:.1f} times as fast"
-        )
+        print(f"1M words to jsonl: mbpa {ours}; spaCy {theirs}; {theirs.seconds / ours.seconds:.1f} times")
 
     def start(self) -> None:
         command = *MBPA, "attach", "--text", "I eat a pizza with olives."
@@ -103,7 +101,7 @@ class Benchmarks:
         parser.parse(batches[0])
         taken = seconds(lambda: [parser.tag_and_chunk(Words(batch)) and None for batch in batches])
         print(
-            f"Tagger and chunker: {sum(len(s.tokens) for b in batches for s in b) / taken:,.0f} tokens a second"
+            f"Tags and chunks: {sum(len(s.tokens) for b in batches for s in b) / taken:,.0f} tokens a second"
         )
 
     def component(self) -> None:
@@ -117,9 +115,7 @@ class Benchmarks:
             nlp(texts[0])
             started = time.perf_counter()
             rates.append(sum(map(len, nlp.pipe(texts))) / (time.perf_counter() - started))
-        print(
-            f"Tokens a second, tokenizer included: blank + mbpa {rates[0]:,.0f}; en_core_web_sm {rates[1]:,.0f}"
-        )
+        print(f"Tokens a second, from text: blank + mbpa {rates[0]:,.0f}; en_core_web_sm {rates[1]:,.0f}")
         print(f"The component is {rates[0] / rates[1]:.1f} times as fast")
 
     def knn(self) -> None:

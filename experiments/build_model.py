@@ -128,14 +128,30 @@ class Recipe:
         )
 
     @cached_property
-    def final_networks(self) -> tuple[ShallowParser, Metric]:
+    def silver(self) -> list[Sentence]:
+        return varied(read_sentences(self.cache / data.TEACHER_LABELS), SEED)
+
+    @cached_property
+    def taught_networks(self) -> tuple[ShallowParser, Metric]:
         """Trained on the treebanks and the teacher's labels together."""
 
         def build() -> tuple[ShallowParser, Metric]:
-            silver = varied(read_sentences(self.cache / data.TEACHER_LABELS), SEED)
-            sentences = split_off(self.gold)[0] + silver
+            sentences = split_off(self.gold)[0] + self.silver
             return fit_metric(
                 self.first_parser, self.counts, sentences, epochs=5, seed=SEED, track=log_progress
+            )
+
+        return self.stage("taught_networks", build)
+
+    @cached_property
+    def final_networks(self) -> tuple[ShallowParser, Metric]:
+        """The teacher's labels are all general text, so a last round gives biomedical text its share."""
+
+        def build() -> tuple[ShallowParser, Metric]:
+            (parser, metric), gold = self.taught_networks, split_off(self.gold)[0]
+            sentences = gold + [s for s in gold if s.source in ("CRAFT", "GENIA")] + self.silver[::2]
+            return fit_metric(
+                parser, self.counts, sentences, epochs=2.5, seed=SEED, start=metric, track=log_progress
             )
 
         return self.stage("final_networks", build)

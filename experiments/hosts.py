@@ -132,7 +132,7 @@ def _cky(
     size, symbols = len(tags), len(is_pp)
     best = np.full((size, size + 1, symbols), _IMPOSSIBLE)
     # For each item: its head word, its rule and its split.
-    notes = np.empty((size, size + 1, symbols, 3), np.int32)
+    notes = np.empty((size, size + 1, symbols, 3), np.int64)
     for width in range(1, size + 1):
         for start in range(size - width + 1):
             end = start + width
@@ -173,8 +173,8 @@ def _cky(
             agenda.append((start, end, rules[rule, 1]))
         elif rule >= 0:
             for a, b, child in (
-                (start, np.int64(middle), rules[rule, 1]),
-                (np.int64(middle), end, rules[rule, 2]),
+                (start, middle, rules[rule, 1]),
+                (middle, end, rules[rule, 2]),
             ):
                 if notes[a, b, child, 0] != head:
                     heads[notes[a, b, child, 0]] = head

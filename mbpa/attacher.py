@@ -185,10 +185,11 @@ def rereadable(raw: Paths) -> list[PathLike]:
 
 def _checked(correction: Sentence) -> Sentence:
     check_sentence(correction)
+    file = correction.read_from or correction.source
     for pp in correction.pps or ():
         if pp.anchor is not None and (pp.prep[0] <= pp.anchor < pp.prep[1] or pp.anchor == pp.object):
             cause = f"the PP at token {pp.prep[0]} is its own anchor; give a token outside it"
-            raise InputError(correction.source, correction.line, cause)
+            raise InputError(file, correction.line, cause)
     # A user who fixes `anchor` in extracted gold will not think of `accept`.
     pps = [pp if pp.anchor in pp.accept else replace(pp, accept=()) for pp in correction.pps or ()]
-    return replace(correction, pps=pps, source=f"taught: {Path(correction.source or 'correction').name}")
+    return replace(correction, pps=pps, source=f"taught: {Path(file or 'correction').name}")

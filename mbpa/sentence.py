@@ -70,6 +70,8 @@ class Sentence:
     offsets: list[Span] | None = None
     source: str | None = None
     line: int | None = field(default=None, compare=False)
+    # The file that `line` counts in, where `source` names an earlier one that the text came from.
+    read_from: str | None = field(default=None, compare=False, repr=False, kw_only=True)
     # What the input's record held besides, to be carried through to the output.
     fields: dict[str, Any] | None = None
     conllu_rows: list[str] | None = field(default=None, compare=False, repr=False)

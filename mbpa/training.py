@@ -33,8 +33,8 @@ LANGUAGES = ("en", "de")
 DEFAULT_METHODS = ("precedent", "baseline")
 # Passes over the training tokens, for corpora of these sizes.
 _SIZES = (50_000, 300_000, 2_000_000)
-_PARSER_EPOCHS = (20, 12, 5)
-_METRIC_EPOCHS = (12, 8, 6)
+_PARSER_EPOCHS = (20, 12, 3)
+_METRIC_EPOCHS = (5, 3, 4)
 # Every so-manyth run of neighbouring sentences is kept from the metric, to calibrate it.
 _HELD_OUT_EVERY, _HELD_OUT_RUN = 25, 20
 
@@ -103,8 +103,7 @@ class Trainer:
         size = sum(len(sentence.tokens) for sentence in learning)
         vectors = Vectors.train(track(tokenizer.texts(text()), "Reading text for word vectors"))
         parser = untrained_parser(learning, tokenizer, vectors, seed)
-        # With the metric the parser learns on, and must not yet know the treebank by heart.
-        epochs = float(np.interp(size, _SIZES, _PARSER_EPOCHS)) / (2 if with_metric else 1)
+        epochs = float(np.interp(size, _SIZES, _PARSER_EPOCHS))
         parser = fit(parser, learning, epochs=epochs, seed=seed, track=track)
         counts = Counts.of([])
         if with_metric or any(method_class(name).needs_counts for name in methods):

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mbpa.association.counts import ANY, SURE, Counts, Role
-from mbpa.association.links import ATTACHED, Link, Links, noun_links, ratio, verb_links
+from mbpa.association.links import Link, Links, exempting_of, noun_links, ratio, shared_out, verb_links
 from mbpa.association.quadruples import Classifier, Level, Quadruple
 from mbpa.numeric.arrays import Floats
 
 BACK_OFF_BELOW = 1000
+# Each word starts with this many occurrences of an average word, or a rare one would repel everything.
+_PRIOR = 10
 
 
 def lexical_attraction(
@@ -37,19 +39,18 @@ class Attraction(Classifier):
 
     raw: Counts | None = None
     treebank: Counts | None = None
-    noun_factor: float = 4.0
+    noun_factor: float = 2.0
 
     def attractions(self, links: Sequence[Link] | Links) -> Floats:
         links = Links.of(links)
         from_raw: Floats = np.zeros(len(links.head))
         if self.raw:
             factor = np.where(links.role == Role.VERB, 1, self.noun_factor)
-            from_raw = _attractions(self.raw, links, factor * self.raw.get(*links[:3]).sum(axis=1))
+            from_raw = factor * _attractions(self.raw, links, is_raw=True)
         if not self.treebank:
             return from_raw
-        from_treebank = _attractions(self.treebank, links, self.treebank.get(*links[:3])[:, ATTACHED])
         is_rare = self.treebank.get(links.role, links.head)[:, SURE] < BACK_OFF_BELOW
-        return np.where(is_rare & bool(self.raw), from_raw, from_treebank)
+        return np.where(is_rare & bool(self.raw), from_raw, _attractions(self.treebank, links, is_raw=False))
 
     def weights(self, links: Sequence[Link] | Links) -> Floats:
         """The penalty of each link."""
@@ -63,8 +64,14 @@ class Attraction(Classifier):
         return np.where(nouns + verbs > 0, ratio(nouns, nouns + verbs), np.nan)
 
 
-def _attractions(counts: Counts, links: Links, together: Floats) -> Floats:
+def _attractions(counts: Counts, links: Links, *, is_raw: bool) -> Floats:
     """A clause, that is a verb group, counts as an utterance."""
-    preposition = sum(counts.get(role, ANY, links.prep) for role in Role) @ np.array([1, 0.5])
+    # The second column is the ambiguous PPs in raw text, but the rejected links in a treebank.
+    share = exempting_of(links, 1.0) * is_raw
+    together, general = (
+        shared_out(counts.get(links.role, head, links.prep), share) for head in (links.head, ANY)
+    )
+    average = ratio(general, counts.get(links.role)[:, SURE])
+    preposition = sum(counts.get(role, ANY, links.prep) for role in Role) @ np.array([1, 0.5 * is_raw])
     word, utterances = counts.get(links.role, links.head)[:, SURE], counts.get(Role.VERB)[0, SURE]
-    return lexical_attraction(together, word, preposition, float(utterances))
+    return lexical_attraction(together + _PRIOR * average, word + _PRIOR, preposition, float(utterances))

@@ -13,6 +13,8 @@ from mbpa.numeric.arrays import Flags, Floats, Ints
 
 # In a treebank's counts the two columns mean this instead, and the distance stands for the object.
 ATTACHED, REJECTED = SURE, AMBIGUOUS
+# After an English noun this preposition is the noun's (Ratnaparkhi 1998).
+NEVER_AMBIGUOUS = "of"
 
 
 class Link(NamedTuple):
@@ -95,6 +97,11 @@ def count_quadruples(quadruples: Sequence[Quadruple]) -> Counts:
 def shared_out(counts: Floats, share: Floats | float) -> Floats:
     """Raw counts, with this share of each ambiguous occurrence."""
     return counts[:, SURE] + share * counts[:, AMBIGUOUS]
+
+
+def exempting_of(links: Links, share: float) -> Floats:
+    """Each link's share of an ambiguous PP; but "of" goes wholly to the noun."""
+    return np.where(links.prep == word_keys([NEVER_AMBIGUOUS])[0], links.role != Role.VERB, share)
 
 
 def ratio(above: Floats, below: Floats) -> Floats:

@@ -6,11 +6,14 @@ from functools import partial
 
 import numpy as np
 
+from mbpa.association.links import NEVER_AMBIGUOUS
 from mbpa.association.quadruples import Classifier, Level, Quadruple, compared
 from mbpa.association.search import SearchEngine
 from mbpa.numeric.arrays import Floats
 
 _NEAR = 10
+# In English "noun preposition" also matches the verb's PPs, which follow its object. Tuned on dev.
+_PAIR_NOUN_FACTOR = {"en": 0.3, "de": 1.0}
 _DETERMINERS = {"en": ("", "the", "a"), "de": ("", "der", "die", "das", "dem", "den", "einer", "einem")}
 
 # The documents in which a word occurs with the quadruple's PP; the flag says that it is the verb.
@@ -41,8 +44,8 @@ class Proximity(Classifier):
             lemma = quadruple.verb if is_verb else quadruple.noun
             form = quadruple.forms[not is_verb].lower() if quadruple.forms else lemma
             words = {form, lemma} if self.lemmas and not lemma.startswith("<") else {form}
-            together = sum(ask(word, quadruple, is_verb) for word in words)
-            return together / sum(self.engine.count([word]) for word in words) if together else 0.0
+            alone = sum(self.engine.count([word]) for word in words)
+            return sum(ask(word, quadruple, is_verb) for word in words) / alone if alone else 0.0
 
         nouns, verbs = (np.array([value(q, is_verb) for q in quadruples]) for is_verb in (False, True))
         return nouns, verbs
@@ -52,6 +55,8 @@ class Proximity(Classifier):
             "triple comparison": partial(self._compare, self._triple),
             "triple threshold": self._exceed,
         }
+        if self.phrases:
+            levels = {"never ambiguous": _of_goes_to_the_noun, **levels}
         return levels | ({"pair comparison": self._compare_pairs} if self.pairs else {})
 
     def _triple(self, word: str, quadruple: Quadruple, is_verb: bool) -> int:
@@ -59,9 +64,11 @@ class Proximity(Classifier):
             quadruple.preposition,
             quadruple.forms[2] if quadruple.forms else quadruple.object,
         )
-        near = self.engine.count([word, preposition, object_], _NEAR)
-        if not self.phrases or not near:
-            return near
+        # Queries with a preposition are slow, so first see whether the two words ever meet.
+        if not self.engine.count([word, object_], _NEAR + len(preposition.split()) + 1):
+            return 0
+        if not self.phrases:
+            return self.engine.count([word, preposition, object_], _NEAR)
         if not is_verb:
             return self.engine.count([f"{word} {preposition}", object_], 2)
         phrases = (f"{preposition} {determiner} {object_}" for determiner in _DETERMINERS[self.language])
@@ -78,6 +85,7 @@ class Proximity(Classifier):
 
     def _compare_pairs(self, quadruples: Sequence[Quadruple]) -> Floats:
         nouns, verbs = self.values(quadruples, self._pair)
+        nouns = nouns * _PAIR_NOUN_FACTOR[self.language]
         return self._if_far_apart(
             np.where(nouns + verbs > 0, nouns / np.maximum(nouns + verbs, 1e-12), np.nan)
         )
@@ -93,3 +101,7 @@ class Proximity(Classifier):
             (verbs > self.threshold) & (nouns == 0),
         )
         return np.select([only_noun, only_verb], [0.75, 0.25], np.nan)
+
+
+def _of_goes_to_the_noun(quadruples: Sequence[Quadruple]) -> Floats:
+    return np.array([0.99 if q.preposition == NEVER_AMBIGUOUS else np.nan for q in quadruples])

@@ -7,8 +7,17 @@ from functools import partial
 
 import numpy as np
 
-from mbpa.association.counts import ANY, SURE, Counts, Role
-from mbpa.association.links import Links, noun_links, ratio, shared_out, verb_links
+from mbpa.association.counts import ANY, SURE, Counts
+from mbpa.association.links import (
+    NEVER_AMBIGUOUS,
+    Link,
+    Links,
+    exempting_of,
+    noun_links,
+    ratio,
+    shared_out,
+    verb_links,
+)
 from mbpa.association.observations import EVERY_PREPOSITION
 from mbpa.association.quadruples import Classifier, Level, Quadruple, compared
 from mbpa.numeric.arrays import Floats
@@ -25,6 +34,7 @@ _BACKOFF_LEVELS: dict[str, list[tuple[int, ...]]] = {
     "supervised preposition": [()],
 }
 
+_Values = Callable[[Links], Floats]
 SupportVerbs = Collection[tuple[str, str, str]]
 
 
@@ -35,48 +45,50 @@ class Cooccurrence(Classifier):
     counts: Counts
     support_verbs: SupportVerbs | None = None
     frequency_floor: int = 10
-    use_triples: bool = True
+    triple_floor: float = 5
 
     def pair_values(self, links: Links) -> Floats:
         """cooc(W, P) = freq(W, P) / freq(W)"""
-        return ratio(shared_out(self.counts.get(*links[:3]), _HALF), self._frequencies(links))
+        return ratio(_halved(self.counts.get(*links[:3]), links), self._frequencies(links))
 
     def triple_values(self, links: Links) -> Floats:
         """cooc(W, P, N2) = freq(W, P, N2) / freq(W)"""
-        return ratio(shared_out(self.counts.get(*links[:4]), _HALF), self._frequencies(links))
+        together = _halved(self.counts.get(*links[:4]), links)
+        return ratio(together * (together >= self.triple_floor), self._frequencies(links))
 
-    def thresholds(self, links: Links) -> Floats:
-        """cooc(all W, P): what an average noun or verb has with this preposition."""
-        with_prep = shared_out(self.counts.get(links.role, ANY, links.prep), _HALF)
-        return ratio(with_prep, self.counts.get(links.role)[:, SURE])
+    def expected_values(self, links: Links) -> Floats:
+        """For a word with no value: that of the average word, less the more often it was seen without."""
+        average = ratio(
+            _halved(self.counts.get(links.role, ANY, links.prep), links), self.counts.get(links.role)[:, SURE]
+        )
+        return average * self.frequency_floor / (self.frequency_floor + self._frequencies(links))
 
     @property
     def noun_factor(self) -> float:
         """cooc(all V, all P) / cooc(all N, all P)"""
-        roles = np.array([Role.VERB, Role.NOUN])
-        with_pps = shared_out(self.counts.get(roles, ANY, ANY, EVERY_PREPOSITION), _HALF)
-        verbs, nouns = ratio(with_pps, self.counts.get(roles)[:, SURE])
+        with_of = Links.of([Link("", is_verb, NEVER_AMBIGUOUS, "") for is_verb in (True, False)])
+        of = self.counts.get(with_of.role, ANY, with_of.prep)
+        others = self.counts.get(with_of.role, ANY, ANY, EVERY_PREPOSITION) - of
+        with_pps = shared_out(others, _HALF) + _halved(of, with_of)
+        verbs, nouns = ratio(with_pps, self.counts.get(with_of.role)[:, SURE])
         return float(verbs / nouns) if verbs and nouns else 1.0
 
     def levels(self) -> dict[str, Level]:
-        triples = {"triple comparison": partial(self._compare, self.triple_values)}
         return {
             "support verb unit": self._support_verb_units,
-            **(triples if self.use_triples else {}),
-            "pair comparison": partial(self._compare, self.pair_values),
-            "noun threshold": lambda quadruples: self._exceeds(noun_links(quadruples), 0.75),
-            "verb threshold": lambda quadruples: self._exceeds(verb_links(quadruples), 0.25),
+            "triple comparison": partial(self._compare, self.triple_values, self.triple_values),
+            "pair comparison": partial(self._compare, self.pair_values, self.pair_values),
+            # A value's threshold is what its rival can be expected to have.
+            "noun threshold": partial(self._compare, self.pair_values, self.expected_values),
+            "verb threshold": partial(self._compare, self.expected_values, self.pair_values),
         }
 
     def _frequencies(self, links: Links) -> Floats:
         frequencies = self.counts.get(links.role, links.head)[:, SURE]
         return np.where(frequencies > self.frequency_floor, frequencies, 0)
 
-    def _compare(self, values: Callable[[Links], Floats], quadruples: Sequence[Quadruple]) -> Floats:
-        return compared(values(noun_links(quadruples)) * self.noun_factor, values(verb_links(quadruples)))
-
-    def _exceeds(self, links: Links, noun_share: float) -> Floats:
-        return np.where(self.pair_values(links) > self.thresholds(links), noun_share, np.nan)
+    def _compare(self, of_noun: _Values, of_verb: _Values, quadruples: Sequence[Quadruple]) -> Floats:
+        return compared(of_noun(noun_links(quadruples)) * self.noun_factor, of_verb(verb_links(quadruples)))
 
     def _support_verb_units(self, quadruples: Sequence[Quadruple]) -> Floats:
         if self.support_verbs is not None:
@@ -88,6 +100,10 @@ class Cooccurrence(Classifier):
             # Only sure positions show that it is the verb, not its usual object, that takes the PP.
             is_unit = (own[:, SURE] >= _UNIT_FREQUENCY) & (own.sum(axis=1) >= _UNIT_SHARE * with_any_verb)
         return np.where(is_unit, 0.05, np.nan)
+
+
+def _halved(counts: Floats, links: Links) -> Floats:
+    return shared_out(counts, exempting_of(links, _HALF))
 
 
 class Backoff(Classifier):

@@ -21,7 +21,7 @@ _OPENERS = frozenset(
 _NEVER_LAST = frozenset(
     "a an and as at by for from in of on or the to with , cf. dr. e.g. i.e. mr. mrs. ms. v. vs.".split()
 )
-_NUMBER_FOLLOWS = frozenset({"no", "nos", "art", "ch", "chap", "sect"})
+_NUMBER_FOLLOWS = frozenset({"no", "nos", "art", "ch", "chap", "sect", "eq", "fig", "figs"})
 _BULLET = re.compile(r"([-*•]|#+|\d{1,2}[.)])[ \t]")
 _LINE = re.compile(r"\S[^\r\n]*")
 _LONGEST_HEADING = 50

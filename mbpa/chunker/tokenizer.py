@@ -10,7 +10,7 @@ from mbpa.sentence import Paragraph, Sentence
 
 # Abbreviations that spaCy would part from their full stop.
 _ABBREVIATIONS = {
-    "en": """al. approx. ca. cf. Capt. Col. Dept. Eq. eq. Eqs. esp. etc. Fig. fig. Figs. figs. Lt.
+    "en": """al. approx. ca. cf. Capt. Col. Dept. Eq. Eqs. esp. etc. Fig. Figs. Lt.
         Maj. pp. Ref. Refs. resp. Sec. Sgt. sp. spp. Sr. Suppl. Tab. Univ. viz. Vol. vol.""",
 }
 # A word that spaCy splits in the obvious way, unless it is one of its special cases.

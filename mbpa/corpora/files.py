@@ -123,14 +123,18 @@ def _utf8_or_legacy(lines: Iterable[str], source: str) -> Iterator[str]:
         if line.isascii() or "\0" in line:
             yield line
             continue
-        is_undecoded = _UNDECODED.search(line) is not None
-        if is_legacy is None and (is_legacy := is_undecoded):
+        if is_legacy is None and (is_legacy := _is_mostly_undecoded(line)):
             _log.warning("%s is not UTF-8: reading it as Windows-1252 (or use --encoding)", source)
         try:
             yield line.encode(errors="surrogateescape").decode("cp1252" if is_legacy else "utf-8")
         except UnicodeDecodeError:
             cause = "the file is neither UTF-8 nor Windows-1252; name its encoding with --encoding"
             raise InputError(source, number, cause) from None
+
+
+def _is_mostly_undecoded(line: str) -> bool:
+    """One stray byte among good UTF-8 is damage, not another encoding."""
+    return 2 * len(_UNDECODED.findall(line)) > len(line) - len(line.encode("ascii", "ignore"))
 
 
 @contextmanager

@@ -31,9 +31,8 @@ def read(
         except ValueError as error:
             raise InputError(source, number, str(error)) from None
         check_sentence(sentence)
-        # Only now, so that an error names this file and not the one that the text came from.
-        if sentence.offsets:
-            sentence.source = record["source"] if isinstance(record.get("source"), str) else source
+        if sentence.offsets and isinstance(record.get("source"), str):
+            sentence.source, sentence.read_from = record["source"], source
         return [sentence]
 
     return parsed(filled_lines(lines), parse)

@@ -20,12 +20,12 @@ from mbpa.numeric.keys import MISSING
 from mbpa.progress import Track, silently
 from mbpa.sentence import Sentence
 
-_RATES = Rates(dense=1.5e-3, rows=0.015)
+_RATES = Rates(dense=1.5e-3, rows=0.012)
 _MOST_FEATURES = 130_000
 # The anchors are what we are after, and there are ten tokens to each.
 _ANCHOR_WEIGHT = 3.0
 _FEATURE_DROPOUT = 0.2
-_RARE_FEATURE = 20.0
+_RARE_FEATURE = 25.0
 
 
 @dataclass
@@ -52,14 +52,15 @@ def fit_metric(
     *,
     epochs: float,
     seed: int,
+    start: Metric | None = None,
     track: Track = silently,
 ) -> tuple[ShallowParser, Metric]:
-    """`parser` should be only partly trained, so that its chunks err here as they will on new text."""
+    """The candidates are those of the parser's own chunks, as they will be on new text."""
     batches = track(list(batched(sentences)), "Building instances")
     parts = [_examples(parser, counts, parser.sentences(batch)) for batch in batches]
     if not any(len(part.targets) for part in parts):
         raise MbpaError("the treebank has no PP with an anchor to learn from; give a larger one")
-    metric = _starting_metric(parts, seed)
+    metric = _starting_metric(parts, start, seed)
     for part in parts:
         part.features = metric.features.index.find(part.features)
     joined = Examples(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(Examples)))
@@ -90,13 +91,18 @@ def _examples(parser: ShallowParser, counts: Counts, sentences: Sequence[Sentenc
     )
 
 
-def _starting_metric(parts: Sequence[Examples], seed: int) -> Metric:
+def _starting_metric(parts: Sequence[Examples], start: Metric | None, seed: int) -> Metric:
     """Features are kept by how often they occur with the right candidate, most of all."""
     right = [part.features[part.targets > 0.3].ravel() for part in parts]
     wrong = [part.features[part.targets <= 0.3][::8].ravel() for part in parts]
     keys, seen = np.unique(np.concatenate(right + wrong), return_counts=True)
     commonest = np.argsort(-seen, kind="stable")[:_MOST_FEATURES]
-    return Metric.untrained(keys[commonest[seen[commonest] >= 2]], seed)
+    metric = Metric.untrained(keys[commonest[seen[commonest] >= 2]], seed)
+    if start:
+        rows = start.features.index.find(metric.features.index.keys)
+        metric.features.values = start.features.summed(rows[:, None])
+        metric.weights = {name: value.copy() for name, value in start.weights.items()}
+    return metric
 
 
 class _Attaching:

@@ -21,7 +21,7 @@ from mbpa.learners.knn import KNNClassifier
 from mbpa.numeric.arrays import Floats
 
 # Tuned on the development set of Ratnaparkhi, Reynar and Roukos.
-KNN_SETTINGS: dict[str, Any] = {"metric": "overlap", "weighting": "information_gain", "k": 1}
+KNN_SETTINGS: dict[str, Any] = {"metric": "overlap", "weighting": "gain_ratio", "k": 1}
 _FOLDS = 5
 _FEWEST_OF_A_CLASS = 20
 

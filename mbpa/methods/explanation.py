@@ -80,6 +80,8 @@ class Explanation:
             return "Nothing in the sentence could be its anchor."
         if self.pp.step == Step.PARSER:
             return "The parser's own choice was kept."
+        if self.pp.step == Step.TAUGHT and not self.precedents:
+            return "The taught sentences that share its words or its pattern tipped the balance."
         if self.pp.step == Step.TAUGHT:
             return "A taught correction with the same anchor, preposition and object decided."
         if self.call is None and len(self.candidates) == 1:

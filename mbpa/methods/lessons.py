@@ -1,7 +1,7 @@
 """Taught corrections. Each applies wherever its anchor, preposition and object meet again.
 
 They are matched on tokens, not chunks, so they also hold where the chunker misses the PP or the
-anchor. Where several fit, the one with the most similar surroundings wins.
+anchor. Where several fit they vote, and those with similar surroundings count most.
 """
 
 from collections import defaultdict
@@ -19,8 +19,8 @@ from mbpa.tagset import NOMINAL, VERBAL, WordClass, word_class
 
 _FURTHEST_ANCHOR = 40
 _LONGEST_UNCHUNKED_OBJECT = 5
-# A correction is the user's word, but in another sentence it can still be the wrong one.
-_TAUGHT_CONFIDENCE = 0.9
+# A correction is the user's word, but in other surroundings it can still be the wrong one.
+_TRUST, _TRUST_ELSEWHERE = 0.95, 0.55
 
 
 @dataclass
@@ -90,12 +90,10 @@ class Lessons:
     def __init__(self, lessons: list[Lesson]) -> None:
         self.lessons = lessons
         self._by_object: dict[str, list[Lesson]] = defaultdict(list)
-        corrected = {(lesson.preposition[-1], lesson.object[1]) for lesson in lessons if lesson.is_correction}
         # Newest first, so that of two equally near lessons the later one wins.
         for lesson in reversed(lessons):
-            if (lesson.preposition[-1], lesson.object[1]) in corrected:
-                for word in set(lesson.object):
-                    self._by_object[word].append(lesson)
+            for word in set(lesson.object):
+                self._by_object[word].append(lesson)
         self._object_keys = word_keys(list(self._by_object))
 
     def extended(self, corrections: Sequence[Sentence], answers: Sequence[Sentence]) -> "Lessons":
@@ -123,9 +121,24 @@ class Lessons:
                         for match in _matches(lesson, token, view):
                             by_preposition[match.prep[1]].append(match)
             for matches in by_preposition.values():
-                if any(match.lesson.is_correction for match in matches):
-                    changed.append(_enforce(min(matches, key=lambda match: match.distance), sentence, view))
+                if match := _winner(matches, view):
+                    changed.append(_enforce(match, sentence, view))
         return changed
+
+
+def _winner(matches: list[_Match], view: _View) -> _Match | None:
+    """A lesson in the very same surroundings, or else the nearest for the anchor with most votes."""
+    nearest = min(matches, key=lambda match: match.distance)
+    if nearest.distance == 0:
+        found = view.pp_at.get(nearest.prep[1] - 1)
+        return (
+            nearest if nearest.lesson.is_correction or not found or found.anchor != nearest.anchor else None
+        )
+    votes = defaultdict[int, float](float)
+    for match in matches:
+        votes[match.anchor] += 1 / (1 + match.distance)
+    best = min(matches, key=lambda match: (-votes[match.anchor], match.distance))
+    return best if any(match.lesson.is_correction for match in matches) else None
 
 
 def _lesson(pp: PP, anchor: int, view: _View, corpus: str) -> Lesson:
@@ -189,8 +202,8 @@ def _enforce(match: _Match, sentence: Sentence, view: _View) -> tuple[PP, Preced
             labels[end : match.object + 1] = ["I-NP"] * (match.object + 1 - end)
         sentence.chunks = iob_from_chunks(chunks_from_iob(labels), len(labels))
     before = [] if pp.anchor is None else [(pp.anchor, pp.confidence or 0.0), *pp.alternatives]
-    left = 1 - _TAUGHT_CONFIDENCE
-    pp.confidence = round(_TAUGHT_CONFIDENCE + left * dict(before).get(match.anchor, 0), 4)
+    left = 1 - (_TRUST_ELSEWHERE if match.distance else _TRUST)
+    pp.confidence = round(1 - left + left * dict(before).get(match.anchor, 0), 4)
     pp.alternatives = [(token, round(left * share, 4)) for token, share in before if token != match.anchor]
     pp.anchor, pp.step = match.anchor, Step.TAUGHT.value
     words = lesson.anchor[0], lesson.rival, " ".join(lesson.preposition), lesson.object[0]

@@ -1,7 +1,7 @@
 """The default method: a learned metric ranks the candidates, and precedents vote on close calls."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import reduce
 from operator import add
 from typing import ClassVar, NamedTuple, Self
@@ -10,6 +10,7 @@ import numpy as np
 
 from mbpa.association.counts import Counts
 from mbpa.chunker.batch import Batch
+from mbpa.learners.leanings import Leanings
 from mbpa.learners.memory import Ballots, Memory
 from mbpa.learners.metric import Metric
 from mbpa.methods.base import Material, Shared, with_pps
@@ -45,6 +46,8 @@ class Verdict(NamedTuple):
     later: Ints
     metric_share: Floats
     ballots: Ballots
+    # The PPs whose anchor the leanings of taught sentences changed.
+    tipped: Ints
 
 
 @dataclass
@@ -53,8 +56,9 @@ class PrecedentMethod:
     counts: Counts
     metric: Metric
     memory: Memory
-    lessons: Lessons
     settings: Settings
+    lessons: Lessons = field(default_factory=lambda: Lessons([]))
+    leanings: Leanings = field(default_factory=Leanings.none)
 
     def attach(self, batch: Batch) -> list[Sentence]:
         ranking = self._rank(batch)
@@ -79,7 +83,13 @@ class PrecedentMethod:
         metric_share = np.exp(scores[earlier] - both)
         share = ((1 - weight) * metric_share + weight * ballots.share_for_first).clip(0.001, 0.999)
         scores[earlier], scores[later] = both + np.log(share), both + np.log1p(-share)
-        return Verdict(scores, close, earlier, later, metric_share, ballots)
+        tipped = close[:0]
+        if self.leanings.pps:
+            voted, firsts = scores, ranking.pairs.starts[:-1]
+            scores = voted + self.settings.temperature * self.leanings.shifts(ranking.keys)
+            before, after = (best_first(each, ranking.pairs)[firsts] for each in (voted, scores))
+            tipped = np.flatnonzero(before != after)
+        return Verdict(scores, close, earlier, later, metric_share, ballots, tipped)
 
     def _probabilities(self, ranking: Ranking, scores: Floats) -> Floats:
         tempered = scores.astype(np.float64) / self.settings.temperature
@@ -99,8 +109,9 @@ class PrecedentMethod:
             (pp.anchor, pp.confidence), pp.step = choices[start], clear
             if end > start + 1:
                 pp.alternatives = choices[start + 1 : end]
-        for number in pairs.numbers[verdict.close].tolist():
-            pps[number].step = Step.MEMORY.value
+        for step, phrases in ((Step.MEMORY.value, verdict.close), (Step.TAUGHT.value, verdict.tipped)):
+            for number in pairs.numbers[phrases].tolist():
+                pps[number].step = step
         return with_pps(ranking.found, pps)
 
     def explain(self, batch: Batch) -> tuple[list[Sentence], list[Explanation]]:
@@ -122,7 +133,7 @@ class PrecedentMethod:
                     explanation.candidates = [(int(pairs.anchors[i]), float(probabilities[i])) for i in own]
                 if id(pp) in taught:
                     explanation.precedents = [taught[id(pp)]]
-                elif phrase in call_of:
+                elif pp.step == Step.MEMORY and phrase is not None:
                     explanation.call, explanation.precedents = self._voters(ranking, verdict, call_of[phrase])
                 explanations.append(explanation)
         return sentences, explanations
@@ -147,7 +158,10 @@ class PrecedentMethod:
         lessons = self.lessons.extended(corrections, untaught)
         # Where the metric was far off, its points say little of the case; the lesson covers it.
         precedents, _ = ranking.precedents(corrections, 2 * self.settings.close_margin)
-        return replace(self, memory=self.memory + precedents, lessons=lessons)
+        pairs = ranking.pairs
+        shares = softmax_runs(ranking.scores / self.settings.temperature, pairs.starts)
+        leanings = self.leanings.extended(ranking.keys, shares, pairs.targets(corrections) > 0, pairs.starts)
+        return replace(self, memory=self.memory + precedents, lessons=lessons, leanings=leanings)
 
     @classmethod
     def train(cls, material: Material, metric: Metric, held_out: Sequence[Sentence]) -> Self:
@@ -170,7 +184,7 @@ class PrecedentMethod:
             strict=True,
         )
         kept = np.sort(np.argsort(np.concatenate(closeness), kind="stable")[:_MOST_PRECEDENTS])
-        method = cls(counts, metric, reduce(add, memories).where(kept), Lessons([]), settings)
+        method = cls(counts, metric, reduce(add, memories).where(kept), settings)
         return method._calibrated(trials) if can_calibrate else method
 
     def _calibrated(self, trials: Sequence[tuple[Ranking, Sequence[Sentence]]]) -> Self:
@@ -196,6 +210,7 @@ class PrecedentMethod:
             "settings": asdict(self.settings),
             "lessons": [asdict(lesson) for lesson in self.lessons.lessons],
             **nest("metric", self.metric.state()),
+            **nest("leanings", self.leanings.state()),
             **nest("memory", self.memory.state()),
         }
 
@@ -205,6 +220,7 @@ class PrecedentMethod:
             shared.counts,
             Metric.from_state(unnest("metric", state)),
             Memory.from_state(unnest("memory", state)),
-            Lessons([Lesson(**fields) for fields in state["lessons"]]),
             Settings(**state["settings"]),
+            Lessons([Lesson(**fields) for fields in state["lessons"]]),
+            Leanings.from_state(unnest("leanings", state)),
         )

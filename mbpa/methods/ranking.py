@@ -13,7 +13,7 @@ from mbpa.features.candidates import NEARBY, Pairs, pair_up
 from mbpa.features.context import instances
 from mbpa.learners.memory import Contrasts, Memory, storable
 from mbpa.learners.metric import Inputs, Metric, token_views
-from mbpa.numeric.arrays import Floats, Ints, one_blas_thread
+from mbpa.numeric.arrays import Floats, Ints, exact_kernel, one_blas_thread
 from mbpa.sentence import Sentence
 from mbpa.tagset import Kind
 
@@ -22,6 +22,7 @@ from mbpa.tagset import Kind
 class Ranking:
     found: Phrases
     pairs: Pairs
+    keys: Ints
     points: Floats
     scores: Floats
 
@@ -41,7 +42,7 @@ class Ranking:
         inputs = Inputs(rows, associations, candidate, pairs.phrase, of_head, np.hstack([of_prep, of_object]))
         with one_blas_thread():
             scored = metric.forward(inputs)
-        return cls(found, pairs, scored.points, scored.scores)
+        return cls(found, pairs, keys, scored.points, scored.scores)
 
     @cached_property
     def best_two(self) -> tuple[Ints, Ints]:
@@ -85,4 +86,17 @@ class Ranking:
 
 def best_first(scores: Floats, pairs: Pairs) -> Ints:
     """The pairs PP by PP, each PP's in falling order of score."""
-    return np.lexsort((-scores, pairs.phrase))
+    order = np.arange(len(scores))
+    _sort_runs(order, scores.astype(np.float64), pairs.starts)
+    return order
+
+
+@exact_kernel
+def _sort_runs(order: Ints, scores: Floats, starts: Ints) -> None:
+    for run in range(len(starts) - 1):
+        for pair in range(starts[run] + 1, starts[run + 1]):
+            place = pair
+            while place > starts[run] and scores[order[place - 1]] < scores[pair]:
+                order[place] = order[place - 1]
+                place -= 1
+            order[place] = pair

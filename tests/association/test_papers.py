@@ -46,7 +46,13 @@ def test_attraction_backs_off_below_a_thousand_occurrences():
     )
     treebank = counts_of({**shared, (N, "common"): 1000, (N, "rare"): 999, (N, "common", "of"): 70})
     links = [Link(word, False, "of", "x") for word in ("common", "rare")]
-    assert lexical.Attraction(raw, treebank, noun_factor=8).attractions(links).tolist() == [7, 8]
+    from_raw, from_treebank = (
+        lexical.Attraction(raw).attractions(links),
+        lexical.Attraction(None, treebank).attractions(links),
+    )
+    assert lexical.Attraction(raw, treebank).attractions(links).tolist() == [from_treebank[0], from_raw[1]]
+    assert from_treebank[0] == pytest.approx(7, abs=0.1)
+    assert lexical.Attraction(raw, noun_factor=8).attractions(links) == pytest.approx(4 * from_raw)
 
 
 VOLK = {
@@ -69,7 +75,8 @@ def test_cooccurrence_halves_ambiguous_counts_and_has_a_floor():
 
 def test_the_cascade_goes_through_all_ten_levels():
     frequent = dict.fromkeys([(N, "n"), (V, "v"), (N, "m"), (V, "w")], 100)
-    pairs = {(N, "n", "p"): 1, (V, "v", "p"): 20, (N, "n", "p", "t"): 1, (V, "v", "p", "t"): 1}
+    pairs = {(N, "n", "p"): 1, (V, "v", "p"): 20, (N, "n", "p", "t"): 5, (V, "v", "p", "t"): 5}
+    pairs |= {(N, ANY, "p"): 1000, (V, ANY, "p"): 1}
     cooccurrence = lexical.Cooccurrence(
         counts_of(VOLK | frequent | pairs), support_verbs={("take", "into", "account")}
     )
@@ -128,6 +135,7 @@ def test_the_index_counts_documents_and_keeps_text_as_text():
     ]
     assert [index.count(phrases) for phrases in asked] == [2, 1, 1, 1, 1, 1, 1, 0, 0]
     assert index.count(["cats", "dogs"], within=11) == 2
+    assert lexical.Proximity(index).classify([Quadruple("%", "%", "or", "dog")])[0].level == "default"
 
 
 TELESCOPE = (
@@ -188,7 +196,8 @@ def test_supervised_weights():
 
 def test_german_verbs_count_anywhere_in_their_clause():
     counts = observed(
-        "er/PPER/B-NP lacht/VVFIN/B-VP ,/$,/O weil/KOUS/B-SBAR Post/NN/B-NP im/APPRART/B-PP Amt/NN/B-NP liegt/VVFIN/B-VP",
+        "er/PPER/B-NP lacht/VVFIN/B-VP ,/$,/O weil/KOUS/B-SBAR "
+        "Post/NN/B-NP im/APPRART/B-PP Amt/NN/B-NP liegt/VVFIN/B-VP",
         "de",
     )
     found = counts.get(V, word_keys(["lacht", "liegt"]), word_keys(["in"]))

@@ -92,12 +92,12 @@ def test_timbl_as_the_learner(run, toy, tmp_path):
 def test_correct_the_output_and_teach_it_back(run, toy, tmp_path):
     model = shutil.copytree(toy.model, tmp_path / "model")
     attach = "attach", "--model", model, "--to", "jsonl", "--text"
-    record = json.loads(run(*attach, "We ate a pie with nuts.").out)
+    record = json.loads(run(*attach, "We ate a pie with nuts.").out) | {"source": "original.txt"}
     assert record["pps"][0]["anchor"] == 3
     before = {file.name: file.read_bytes() for file in model.iterdir()}
     for anchor, message in (
         (99, "line 1: `anchor` is 99"),
-        (4, "line 1: the PP at token 4 is its own anchor"),
+        (4, "<stdin>, line 1: the PP at token 4 is its own anchor"),
     ):
         record["pps"][0]["anchor"] = anchor
         assert message in run("teach", "--model", model, "-o", model, stdin=json.dumps(record).encode()).err

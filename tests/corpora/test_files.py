@@ -36,10 +36,11 @@ def test_paragraph_offsets_point_into_the_text(tmp_path, end):
     ("data", "message"),
     [
         ("é\n".encode() + "é".encode("cp1252"), "line 2: the file is neither UTF-8 nor Windows-1252"),
+        ("éé".encode() + b"\xff", "line 1: the file is neither"),
         (b"PK\x03\x04\x00\x00 and so on, and so on", "line 1: this is a binary file"),
         (gzip.compress(b"word " * 1000)[:-9], "the compressed file is damaged"),
     ],
-    ids=["mixed", "binary", "cut"],
+    ids=["mixed", "stray", "binary", "cut"],
 )
 def test_undecodable_files(tmp_path, data, message):
     with pytest.raises(mbpa.InputError, match=message):

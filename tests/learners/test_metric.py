@@ -7,6 +7,7 @@ import mbpa
 from mbpa.chunker import training
 from mbpa.chunker.batch import Column
 from mbpa.learners import metric_training
+from mbpa.learners.leanings import Leanings
 from mbpa.learners.memory import VOTERS, Contrasts, Memory
 from mbpa.learners.metric import Metric
 from mbpa.model import Model
@@ -53,3 +54,19 @@ def test_the_memory_finds_the_nearest_of_the_same_kind():
     assert ballots.rows[0].tolist() == np.argsort(distances)[:VOTERS].tolist()
     assert ballots.share_for_first[0] == pytest.approx(ballots.weights[0] @ memory.first_won[ballots.rows[0]])
     assert (ballots.rows[1] == -1).all()
+
+
+def test_leanings_add_up_and_count_more_with_more_data():
+    # Two candidates; the metric gave the right one, whose features are all 1, a fifth.
+    keys, shares = np.array([[1] * 5, [2] * 5]), np.array([0.2, 0.8])
+
+    def taught(leanings, times):
+        starts = np.arange(0, 2 * times + 1, 2)
+        return leanings.extended(
+            np.tile(keys, (times, 1)), np.tile(shares, times), np.tile([True, False], times), starts
+        )
+
+    few, many = taught(Leanings.none(), 10), taught(Leanings.none(), 3000)
+    assert taught(few, 2990).shifts(keys) == pytest.approx(many.shifts(keys))
+    assert 0 < few.shifts(keys)[0] < 0.01 < 1 < many.shifts(keys)[0] == -many.shifts(keys)[1]
+    assert many.shifts(keys + 7).tolist() == [0, 0]

@@ -7,7 +7,7 @@ import pytest
 
 from mbpa.view.arcs import svg
 
-TEXT = "They put <script>alert(1)</script> & \x07bells on the page. She wrote a letter to the editor about taxes."
+TEXT = "They put <script>alert(1)</script> & \x07bells on the page. She wrote a letter about taxes."
 
 
 def test_the_picture_is_xml_with_every_token_and_arc(attacher):

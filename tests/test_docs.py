@@ -1,0 +1,47 @@
+"""Every `python` and `sh` block of the manual runs. A `console` block needs data that we lack."""
+
+import re
+import shlex
+import subprocess
+
+import pytest
+
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(page):
+    return re.findall(r"^```(python|sh)\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+def test_examples(page, run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, code in examples(page):
+        if language == "python":
+            exec(code, names)
+            continue
+        for line in code.removeprefix("pip install . && ").splitlines():
+            if line.startswith("mbpa "):
+                result = run(*shlex.split(line, comments=True)[1:])
+                assert result.code == 0, result.err
+            elif not line.startswith("pip "):
+                subprocess.run(line, shell=True, check=True)
+
+
+def test_the_readme_shows_what_its_first_command_prints(run):
+    printed = run("attach", "--text", "I eat a pizza with olives.").out
+    shown = PAGES[0].read_text(encoding="utf-8")
+    assert all(line in shown for line in printed.splitlines())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, section in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if section:
+            titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+            assert section in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
