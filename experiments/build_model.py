@@ -39,6 +39,8 @@ from mbpa.methods.base import Material
 from mbpa.methods.precedent import PrecedentMethod
 from mbpa.methods.ranking import Ranking
 from mbpa.model import BUNDLED, Model, method_class
+from mbpa.numeric.descent import Weights
+from mbpa.numeric.embeddings import Embeddings
 from mbpa.parallel import Workers
 from mbpa.sentence import Paragraph, Sentence
 from mbpa.training import split_off
@@ -57,6 +59,16 @@ def log_progress(steps: Iterable[Any], description: str) -> Iterator[Any]:
             logged = time.time()
             print(f"{description}: step {number}, {logged - started:.0f} s", flush=True)
         yield step
+
+
+def mean(one: Weights, other: Weights) -> Weights:
+    return {name: (one[name] + other[name]) / 2 for name in one}
+
+
+def mean_table(one: Embeddings, other: Embeddings) -> Embeddings:
+    keys = np.union1d(one.index.keys, other.index.keys)
+    values = sum(table.summed(table.index.find(keys)[:, None]) for table in (one, other))
+    return Embeddings.of(keys, values / 2).quantized()
 
 
 class Recipe:
@@ -156,6 +168,15 @@ class Recipe:
 
         return self.stage("final_networks", build)
 
+    @cached_property
+    def averaged_networks(self) -> tuple[ShallowParser, Metric]:
+        """The mean of the weights before and after the last round is better than either."""
+        (early_parser, early_metric), (parser, metric) = self.taught_networks, self.final_networks
+        early, late = early_parser.network, parser.network
+        network = replace(late, spelling=mean_table(early.spelling, late.spelling), weights=mean(early.weights, late.weights))
+        averaged = Metric(mean_table(early_metric.features, metric.features), mean(early_metric.weights, metric.weights))
+        return replace(parser, network=network), averaged
+
     def model(self, parser: ShallowParser, metric: Metric) -> Model:
         model = Model.of(parser, self.counts)
         learning, held_out = split_off(self.gold)
@@ -193,7 +214,7 @@ def main() -> None:
     arguments.cache.mkdir(parents=True, exist_ok=True)
     recipe = Recipe(arguments.corpora, arguments.cache, arguments.jobs)
     if (arguments.cache / data.TEACHER_LABELS).exists():
-        recipe.model(*recipe.final_networks).save(arguments.output)
+        recipe.model(*recipe.averaged_networks).save(arguments.output)
     else:
         recipe.model(*recipe.treebank_networks).save(arguments.output)
         recipe.write_questions()

@@ -1,8 +1,11 @@
 """Running one function over a stream of tasks: here, in several processes, or on a cluster."""
 
+import ctypes
+import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -17,6 +20,7 @@ from mbpa.errors import MbpaError, import_extra
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 _TASKS_AHEAD_PER_WORKER = 3
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 _installed: list[Callable[[Any], Any]] = []
 
@@ -49,6 +53,16 @@ class Workers:
             pool.shutdown(cancel_futures=True)
 
 
+def tune_memory() -> None:
+    """For a process of our own, never for a host program's."""
+    # We make millions of small objects and hardly a cycle; the default would scan them endlessly.
+    gc.set_threshold(200_000, 20, 20)
+    # glibc would hand each batch's arrays back to the system, and fault them in again for the next.
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 256 << 20)
+
+
 def _on_cluster(address: str, work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> Iterator[_Result]:
     import_extra("distributed", "cluster")
     from mbpa.cluster import Cluster
@@ -72,6 +86,7 @@ def _in_order(
 def _install(work: Callable[[Any], Any]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
     threading.Thread(target=_exit_with_parent, daemon=True).start()
+    tune_memory()
     _installed.append(work)
 
 

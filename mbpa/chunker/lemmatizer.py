@@ -13,7 +13,7 @@ Edit = tuple[int, str]
 
 _WHOLE_WORD = "^"
 _LONGEST_ENDING = 6
-_CACHED_LEMMAS = 60_000
+_CACHED_LEMMAS = 100_000
 _NO_EDIT: Edit = (0, "")
 _PLURAL = (("ies", "y"), ("ses", "sis"), ("s", ""), ("es", ""), ("men", "man"))
 _PAST = (("ied", "y"), ("ed", "e"), ("ed", ""))

@@ -79,9 +79,7 @@ class Network:
 
     def word_gates(self, embedded: Floats) -> Floats:
         """The lower layer's input depends on the word alone, so it is computed once for each."""
-        gates = embedded @ self.weights["lower_input"]
-        gates += self.weights["given_tags"][-1]
-        return gates
+        return embedded @ self.weights["lower_input"]
 
     def read(self, word_gates: Floats, word_of: Ints, given_tags: Ints, starts: Ints) -> Floats:
         """The state of each token."""
@@ -96,15 +94,21 @@ class Network:
         return scores
 
     def _lower(self, word_gates: Floats, word_of: Ints, tags: Ints, starts: Ints, record: bool) -> gru.Run:
-        gates = word_gates.take(word_of, axis=0)
+        by_tag = self.weights["given_tags"]
         if len(tagged := np.flatnonzero(tags >= 0)):
-            gates[tagged] += self.weights["given_tags"][tags[tagged]]
-        return gru.forward(gates, self.weights["lower_recurrent"], starts, record=record)
+            word_gates, word_of = word_gates.take(word_of, axis=0), np.arange(len(word_of))
+            word_gates[tagged] += by_tag[tags[tagged]]
+        return gru.forward(
+            word_gates, word_of, by_tag[-1], self.weights["lower_recurrent"], starts, record=record
+        )
 
     def _upper(self, below: Floats, starts: Ints, record: bool) -> gru.Run:
-        gates = below @ self.weights["upper_input"]
-        gates += self.weights["upper_bias"]
-        return gru.forward(gates, self.weights["upper_recurrent"], starts, record=record)
+        gates, bias, recurrent = (
+            below @ self.weights["upper_input"],
+            self.weights["upper_bias"],
+            self.weights["upper_recurrent"],
+        )
+        return gru.forward(gates, np.arange(len(gates)), bias, recurrent, starts, record=record)
 
     def forward(self, inputs: Inputs, dropout: Dropout) -> Pass:
         embedded = self.embed(inputs.rows, inputs.vectors)

@@ -15,9 +15,13 @@ _ABBREVIATIONS = {
 }
 # A word that spaCy splits in the obvious way, unless it is one of its special cases.
 _PLAIN_WORD = re.compile(
-    r"""(["(]?)([A-Za-z]+[a-z]|[0-9]{2,})(?:(?<=[a-z])(-)([A-Za-z]+[a-z]))?('s)?([")]?)([,.;?!]?)"""
+    r"""(\(?) ("?)
+    ([A-Za-z]+[a-z] | [A-Z]{2,} | [0-9]{2,} | [0-9]+[.,][0-9]+)
+    (?: (?<=[a-z]) ([-—/]) ([A-Za-z]+[a-z]) )?
+    ('s)? ("?) (\)?) ([,.;:?!]?) ("?)""",
+    re.VERBOSE,
 )
-_CACHED_WORDS = 80_000
+_CACHED_WORDS = 160_000
 # spaCy keeps every string that it has seen, so it is renewed after this many.
 _WORDS_PER_SPACY_TOKENIZER = 40_000
 # spaCy's patterns take quadratic time, so a longer run of characters is one token.
@@ -79,7 +83,7 @@ class Tokenizer(dict[str, tuple[str, ...]]):
             return (word,)
         if self.language != "en" or not (match := _PLAIN_WORD.fullmatch(word)):
             return ()
-        _, first, _, second, possessive, closer, mark = match.groups("")
+        _, _, first, _, second, possessive, _, closer, mark, _ = match.groups("")
         last = second or first
         if special.isdisjoint((first, last, last + possessive, last + mark, closer + mark)):
             return tuple(filter(None, match.groups()))

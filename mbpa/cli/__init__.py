@@ -1,6 +1,5 @@
 """The `mbpa` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
-import gc
 import os
 import sys
 from typing import Annotated
@@ -10,6 +9,7 @@ import typer
 import mbpa
 from mbpa.cli import attaching, comparing, learning, scoring, terminal
 from mbpa.errors import MbpaError
+from mbpa.parallel import tune_memory
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -45,8 +45,7 @@ def _options(
 
 
 def main() -> None:
-    # We make millions of small objects and hardly a cycle; the default would scan them endlessly.
-    gc.set_threshold(200_000, 20, 20)
+    tune_memory()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(prog_name="mbpa")

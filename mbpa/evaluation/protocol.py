@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, groupby, islice
 from pathlib import Path
 
 from mbpa.corpora.files import expand
@@ -56,7 +56,9 @@ def paper_corpora(wsj: str, genia: str) -> Corpora:
     if licensed := [file for number, file in sorted(numbered.items()) if 200 <= number < 2200]:
         training = list(read_sentences(licensed))
     else:
-        training = [sentence for sentence in first_sections if sentence.source != test[-1].source]
+        # Others count PPs a little differently, so their test set may run on into the next article.
+        articles = groupby((s for s in first_sections if s.source != test[-1].source), lambda s: s.source)
+        training = [sentence for _, article in islice(articles, 1, None) for sentence in article]
     for sentence in training:
         sentence.source = "WSJ"
     medline = read_sentences(_files(genia, "GENIA"))
@@ -68,7 +70,7 @@ def paper_corpora(wsj: str, genia: str) -> Corpora:
 
 
 def first_lessons(sentences: Iterator[Sentence]) -> list[Sentence]:
-    return [sentence for _, sentence in zip(range(MOST_TAUGHT), sentences, strict=False)]
+    return list(islice(sentences, MOST_TAUGHT))
 
 
 def _files(folder: str, corpus: str) -> Sequence[str]:

@@ -37,7 +37,8 @@ class KeyIndex:
 
     def __init__(self, keys: Ints) -> None:
         self.keys = keys
-        bits = max(len(keys).bit_length() - 1, 1)
+        # About one key to a bucket.
+        bits = max(len(keys).bit_length(), 1)
         self._shift = KEY_BITS - bits
         self._directory = np.zeros((1 << bits) + 1, np.int32)
         np.cumsum(np.bincount(keys >> self._shift, minlength=1 << bits), out=self._directory[1:])

@@ -56,7 +56,7 @@ def test_unlabelled_quadruples_get_labels(run):
     assert result.out == "1 bought loaves of bread N\n2 put books on shelves V\n"
 
 
-@pytest.mark.parametrize(("numbers", "training"), [((1, 2, 3, 4), 8), ((1, 2, 3, 4, 200, 2199, 2300), 16)])
+@pytest.mark.parametrize(("numbers", "training"), [((1, 2, 3, 4, 5), 8), ((1, 2, 3, 4, 200, 2199, 2300), 16)])
 def test_the_papers_division(tmp_path, monkeypatch, numbers, training):
     monkeypatch.setattr(protocol, "PAPER_PPS", 10)
     for folder in ("wsj", "genia/test", "genia/train"):

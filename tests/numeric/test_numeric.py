@@ -44,5 +44,7 @@ def test_the_gru_equals_its_equations():
                 reset, update = 1 / (1 + np.exp(-own[:2] - carried[:2]))
                 state = (1 - update) * np.tanh(own[2] + reset * carried[2]) + update * state
                 expected[token, direction] = state
-    states = gru.forward(gates.reshape(7, -1), recurrent, starts).states
+    states = gru.forward(
+        gates.reshape(7, -1)[::-1] - 1, np.arange(7)[::-1], np.ones(6 * units, "f"), recurrent, starts
+    ).states
     assert states == pytest.approx(expected.reshape(7, -1), abs=1e-3)
