@@ -173,8 +173,14 @@ class Recipe:
         """The mean of the weights before and after the last round is better than either."""
         (early_parser, early_metric), (parser, metric) = self.taught_networks, self.final_networks
         early, late = early_parser.network, parser.network
-        network = replace(late, spelling=mean_table(early.spelling, late.spelling), weights=mean(early.weights, late.weights))
-        averaged = Metric(mean_table(early_metric.features, metric.features), mean(early_metric.weights, metric.weights))
+        network = replace(
+            late,
+            spelling=mean_table(early.spelling, late.spelling),
+            weights=mean(early.weights, late.weights),
+        )
+        averaged = Metric(
+            mean_table(early_metric.features, metric.features), mean(early_metric.weights, metric.weights)
+        )
         return replace(parser, network=network), averaged
 
     def model(self, parser: ShallowParser, metric: Metric) -> Model:

@@ -5,7 +5,7 @@ import math
 from mbpa.sentence import PP, Sentence, Step
 
 # What the parser's choice is worth, in logits; tuned on the dev sets behind en_core_web_sm.
-PARSER_BONUS = 1.5
+PARSER_BONUS = 0.6
 # Our probability for a token that was not among the listed alternatives.
 _UNLISTED = 0.004
 _HEADS_ITS_PHRASE = ("prep", "agent", "dative")

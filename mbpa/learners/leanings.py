@@ -16,7 +16,7 @@ from mbpa.numeric.keys import MISSING, KeyIndex
 _LEXICAL_STEP, _STRUCTURAL_STEP = 0.45, 0.05
 _PRIOR_VARIANCE = 0.6
 # A few corrections are a sample of errors, not of the domain. At this many PPs leanings count half.
-_HALF_TRUST = 1000
+_HALF_TRUST = 1200
 
 
 @dataclass
@@ -49,7 +49,7 @@ class Leanings:
         leanings = np.where(rows == MISSING, 0, self.sums[rows, 0] / (self.sums[rows, 1] + _PRIOR_VARIANCE))
         steps = np.full(keys.shape[1], _STRUCTURAL_STEP)
         steps[-LEXICAL_FEATURES:] = _LEXICAL_STEP
-        return np.asarray(leanings @ steps * self.pps**2 / (self.pps**2 + _HALF_TRUST**2), np.float32)
+        return np.asarray(leanings @ steps / (1 + (_HALF_TRUST / self.pps) ** 4), np.float32)
 
     def state(self) -> State:
         return {"keys": self.index.packed(), "sums": self.sums, "pps": self.pps}

@@ -36,6 +36,7 @@ class Lesson:
     offset: int
     verb_groups_between: int
     anchor_ends_chunk: bool
+    anchor_is_filled: bool
     # The word that was chosen instead. A lesson that confirms a right answer is no correction;
     # it only keeps a conflicting correction from applying in surroundings like its own.
     rival: str | None
@@ -76,6 +77,14 @@ class _View:
 
     def ends_chunk(self, token: int) -> bool:
         return not "".join(self.chunks[token + 1 : token + 2]).startswith("I")
+
+    def is_filled(self, anchor: int, prep: Span) -> bool:
+        """Whether the anchor already has this preposition, as "end" has in "the end of a book of poems"."""
+        return anchor + 1 < prep[0] and self.forms[anchor + 1] == self.forms[prep[0]]
+
+    def is_likely(self, anchor: int, prep: Span) -> bool:
+        found = self.pp_at.get(prep[1] - 1)
+        return found is not None and anchor in (found.anchor, *dict(found.alternatives))
 
     def likely_object(self, prep: Span) -> int:
         """For a correction that names none: the parser's, or else the first noun that ends a chunk."""
@@ -138,7 +147,8 @@ def _winner(matches: list[_Match], view: _View) -> _Match | None:
     for match in matches:
         votes[match.anchor] += 1 / (1 + match.distance)
     best = min(matches, key=lambda match: (-votes[match.anchor], match.distance))
-    return best if any(match.lesson.is_correction for match in matches) else None
+    is_corrected = any(match.lesson.is_correction and match.anchor == best.anchor for match in matches)
+    return best if is_corrected else None
 
 
 def _lesson(pp: PP, anchor: int, view: _View, corpus: str) -> Lesson:
@@ -155,6 +165,7 @@ def _lesson(pp: PP, anchor: int, view: _View, corpus: str) -> Lesson:
         offset=anchor - pp.prep[0],
         verb_groups_between=view.verb_groups_between(anchor, pp.prep[0]),
         anchor_ends_chunk=view.ends_chunk(anchor),
+        anchor_is_filled=view.is_filled(anchor, pp.prep),
         rival=None if is_right or answer is None else view.forms[answer],
         is_correction=not is_right,
         corpus=corpus,
@@ -176,6 +187,10 @@ def _matches(lesson: Lesson, object_: int, view: _View) -> Iterator[_Match]:
                 continue  # "cell" in "cell line" is not the noun that was taught
             if view.verb_groups_between(anchor, prep[0]) > lesson.verb_groups_between + (offset > 0):
                 continue  # the word stands in another clause
+            if (offset > 0) != (lesson.offset > 0) and not view.is_likely(anchor, prep):
+                continue
+            if view.is_filled(anchor, prep) and not lesson.anchor_is_filled:
+                continue
             differences = sum(map(str.__ne__, surroundings, lesson.surroundings))
             yield _Match(differences + abs(offset - lesson.offset) / 2, lesson, prep, object_, anchor)
 
