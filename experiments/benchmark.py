@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -75,9 +76,16 @@ class Benchmarks:
 
     def spacy(self) -> None:
         text = self.text(1_000_000)
-        ours = cost(*MBPA, "attach", text, "--to", "jsonl")
-        theirs = cost(sys.executable, self.shared / "bench/spacy_peer.py", text)
-        print(f"1M words to jsonl: mbpa {ours}; spaCy {theirs}; {theirs.seconds / ours.seconds:.1f} times")
+        command = *MBPA, "attach", text, "--to", "jsonl"
+        cost(*MBPA, "attach", self.text(20_000))  # so that nothing is left to compile
+        # A shared machine's speed drifts, so ours runs again and again on one core while spaCy has the other.
+        with ThreadPoolExecutor(1) as thread:
+            peer, runs = thread.submit(cost, sys.executable, self.shared / "bench/spacy_peer.py", text), []
+            while not peer.done():
+                runs.append(cost(*command))
+        ours, theirs = Cost(*np.mean(runs, axis=0)), peer.result()
+        print(f"1M words to jsonl: mbpa {ours} (mean of {len(runs)} runs); spaCy {theirs}")
+        print(f"{theirs.seconds / ours.seconds:.1f} times as fast")
 
     def start(self) -> None:
         command = *MBPA, "attach", "--text", "I eat a pizza with olives."

@@ -13,8 +13,8 @@ from mbpa.numeric.arrays import Floats, Ints, run_of, starts_of
 from mbpa.sentence import Paragraph, Sentence
 from mbpa.tagset import word_classes
 
-# Large enough to spread the cost of each array operation, small enough to stay in the cache.
-BATCH_TOKENS = 30_000
+# Large enough to spread the cost of each array operation, small enough for a modest memory.
+BATCH_TOKENS = 50_000
 _CHARACTERS_PER_TOKEN = 5
 
 

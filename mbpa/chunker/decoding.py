@@ -66,11 +66,11 @@ class Decoder:
 
 
 @kernel
-def _best(scores: Floats, count: int) -> int:
-    best = 0
+def _best(scores: Floats, row: int, first: int, count: int) -> int:
+    best, highest = 0, scores[row, first]
     for index in range(1, count):
-        if scores[index] > scores[best]:
-            best = index
+        if scores[row, first + index] > highest:
+            best, highest = index, scores[row, first + index]
     return best
 
 
@@ -91,10 +91,22 @@ def _decode(
     tag_count = scores.shape[1] - labels
     for sentence in range(len(starts) - 1):
         start, end = starts[sentence], starts[sentence + 1]
-        best = 0
+        best, is_valid = -1, True
         for at in range(start, end):
             if tags[tokens[at]] < 0:
-                tags[tokens[at]] = _best(scores[at], tag_count)
+                tags[tokens[at]] = _best(scores, at, 0, tag_count)
+            for label in range(labels):
+                scores[at, tag_count + label] += bonus[label]
+            previous, best = best, _best(scores, at, tag_count, labels)
+            is_valid &= opener[best] < 0 or previous == best or previous == opener[best]
+            paths[at, 0] = best
+        # Nearly always the best labels fit together as they are.
+        if is_valid:
+            for at in range(start, end):
+                if chunks[tokens[at]] < 0:
+                    chunks[tokens[at]] = paths[at, 0]
+            continue
+        for at in range(start, end):
             now, before = at % 2, 1 - at % 2
             for label in range(labels):
                 came, first = best, opener[label]
@@ -105,8 +117,8 @@ def _decode(
                         came = label if totals[before, label] > totals[before, first] else first
                     total = totals[before, came] - totals[before, best]
                 paths[at, label] = came
-                totals[now, label] = total + scores[at, tag_count + label] + bonus[label]
-            best = _best(totals[now], labels)
+                totals[now, label] = total + scores[at, tag_count + label]
+            best = _best(totals, now, 0, labels)
         for at in range(end - 1, start - 1, -1):
             if chunks[tokens[at]] < 0:
                 chunks[tokens[at]] = best

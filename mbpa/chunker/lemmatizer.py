@@ -1,7 +1,7 @@
 """Lemmas by the longest known ending of a word with that tag."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import takewhile
 
 from mbpa.chunker.batch import Batch, Column
@@ -108,25 +108,23 @@ def _guess(word: str, tag: str, known: set[tuple[str, str]]) -> str | None:
     return next((base for base in bases if (base, tag[:2]) in known), None)
 
 
-def _endings(word: str) -> Iterator[str]:
-    """Longest first."""
-    yield _WHOLE_WORD + word
-    for length in range(min(len(word), _LONGEST_ENDING), 0, -1):
-        yield word[-length:]
-
-
 def _edit_for(word: str, edits: dict[str, Edit]) -> Edit:
-    return next((edits[ending] for ending in _endings(word) if ending in edits), _NO_EDIT)
+    if edit := edits.get(_WHOLE_WORD + word):
+        return edit
+    for length in range(_LONGEST_ENDING, 0, -1):
+        if edit := edits.get(word[-length:]):
+            return edit
+    return _NO_EDIT
 
 
 def _fewest_edits(words: dict[str, Edit]) -> dict[str, Edit]:
     """The commonest edit for each ending, kept only where a shorter ending says otherwise."""
     votes: dict[str, Counter[Edit]] = defaultdict(Counter)
     for word, edit in words.items():
-        for ending in list(_endings(word))[1:]:
+        for ending in {word[-length:] for length in range(1, _LONGEST_ENDING + 1)}:
             votes[ending][edit] += 1
     edits: dict[str, Edit] = {}
-    for ending in sorted(votes, key=len):
+    for ending in sorted(votes, key=lambda each: (len(each), each)):
         edit, count = votes[ending].most_common(1)[0]
         if count > 1 and edit[0] <= len(ending) and edit != _edit_for(ending, edits):
             edits[ending] = edit

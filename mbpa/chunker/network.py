@@ -8,7 +8,7 @@ import numpy as np
 from mbpa.chunker import vectors as word_vectors
 from mbpa.chunker.spelling import LAST_PART, WORD
 from mbpa.numeric import gru
-from mbpa.numeric.arrays import Floats, Ints, State, nest, unnest
+from mbpa.numeric.arrays import Floats, Ints, State, nest, product, unnest
 from mbpa.numeric.descent import Dropout, Gradients, Weights, initial, summed_by
 from mbpa.numeric.embeddings import Embeddings
 from mbpa.numeric.gru import UNITS
@@ -89,7 +89,7 @@ class Network:
 
     def scores(self, states: Floats) -> Floats:
         """For each token, the logits of the tags and then of the chunk labels."""
-        scores = states @ self.weights["output"]
+        scores = product(states, self.weights["output"])
         scores += self.weights["output_bias"]
         return scores
 
@@ -104,7 +104,7 @@ class Network:
 
     def _upper(self, below: Floats, starts: Ints, record: bool) -> gru.Run:
         gates, bias, recurrent = (
-            below @ self.weights["upper_input"],
+            product(below, self.weights["upper_input"]),
             self.weights["upper_bias"],
             self.weights["upper_recurrent"],
         )

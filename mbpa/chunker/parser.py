@@ -25,7 +25,7 @@ from mbpa.numeric.arrays import (
 from mbpa.sentence import Paragraph, Sentence
 
 # This many sentences step through the network together; their gates just fit in the cache.
-_SENTENCES_AT_ONCE = 32
+_SENTENCES_AT_ONCE = 48
 
 
 @dataclass

@@ -22,6 +22,7 @@ _NEVER_LAST = frozenset(
     "a an and as at by for from in of on or the to with , cf. dr. e.g. i.e. mr. mrs. ms. v. vs.".split()
 )
 _NUMBER_FOLLOWS = frozenset({"no", "nos", "art", "ch", "chap", "sect", "eq", "fig", "figs"})
+_FINAL_MARK = re.compile("[.!?…]")
 _BULLET = re.compile(r"([-*•]|#+|\d{1,2}[.)])[ \t]")
 _LINE = re.compile(r"\S[^\r\n]*")
 _LONGEST_HEADING = 50
@@ -31,10 +32,10 @@ def sentence_ends(paragraph: Paragraph, tokens: Sequence[str], offsets: Sequence
     if not tokens:
         return []
     is_cased = not paragraph.text.islower()
-    ends = {
-        end
-        for index, token in enumerate(tokens)
-        if token[-1] in ".!?…" and (end := _end_at(index, tokens, offsets, is_cased))
+    places = (mark.end() + paragraph.start for mark in _FINAL_MARK.finditer(paragraph.text))
+    marked = {bisect_left(offsets, (place, 0)) - 1 for place in places}
+    ends = {_end_at(index, tokens, offsets, is_cased) for index in marked if tokens[index][-1] in ".!?…"} - {
+        0
     }
     ends.update(_ends_of_headings_and_items(paragraph, tokens, offsets), [len(tokens)])
     result = [0]

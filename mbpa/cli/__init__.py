@@ -1,5 +1,6 @@
 """The `mbpa` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -53,3 +54,5 @@ def main() -> None:
         sys.exit(terminal.error_line(str(error)))
     except OSError as error:
         sys.exit(terminal.error_line(f"{error.filename or 'output'}: {error.strerror or error}"))
+    finally:
+        gc.freeze()  # or Python would search all of spaCy and numba for garbage on its way out

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mbpa.chunker.phrases import Phrases, Units
+from mbpa.chunker.spelling import word_keys
 from mbpa.numeric.arrays import Flags, Floats, Ints, starts_of
 from mbpa.sentence import Sentence
 from mbpa.tagset import Kind, among
@@ -128,3 +129,17 @@ def pair_up(phrases: Phrases, reaches: Sequence[Reach]) -> Pairs:
         table[numbers][is_candidate],
         starts_of(is_candidate.sum(axis=1)),
     )
+
+
+def plausible(pairs: Pairs) -> Pairs:
+    """Without the two fifths of the pairs that all but never win. Every PP keeps a candidate."""
+    units, phrases, is_before = pairs.units, pairs.phrases, pairs.is_before
+    is_verb = units.kind[pairs.candidate] == Kind.VP
+    verbs, others = pairs.between(units.kind == Kind.VP), pairs.between(among(units.kind, NEARBY[0].kinds))
+    previous = units.beside(units.kind, phrases.first, -1, outside=Kind.NONE)
+    follows_a_head = among(previous, (Kind.NP, Kind.VP, Kind.ADJP))[pairs.phrase]
+    is_of = (phrases.prep_keys == word_keys(["of"])[0])[pairs.phrase]
+    keep = np.where(is_before, is_verb | (verbs < 2), ~follows_a_head | (is_verb & (verbs == 0)))
+    keep &= ~(is_of & follows_a_head) | (is_before & (verbs == 0) & (is_verb | (others < 3)))
+    phrase = pairs.phrase[keep]
+    return Pairs(phrases, pairs.numbers, phrase, pairs.candidate[keep], starts_of(np.bincount(phrase)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from mbpa.chunker.network import STATE_WIDTH, WORD_WIDTH
 from mbpa.features.context import ASSOCIATIONS
-from mbpa.numeric.arrays import Floats, Ints, State, kernel, nest, unnest
+from mbpa.numeric.arrays import Floats, Ints, State, kernel, nest, product, unnest
 from mbpa.numeric.descent import Gradients, Weights, initial, summed_by
 from mbpa.numeric.embeddings import Embeddings
 
@@ -59,12 +59,15 @@ class Metric:
     def forward(self, inputs: Inputs, mask: Floats | None = None) -> Pass:
         weights = self.weights
         features = np.hstack([self.features.summed(inputs.rows), inputs.associations])
-        hidden = features @ weights["pair"]
-        of_candidate, of_phrase = inputs.candidates @ weights["candidate"], inputs.phrases @ weights["phrase"]
+        hidden = product(features, weights["pair"])
+        of_candidate, of_phrase = (
+            product(inputs.candidates, weights["candidate"]),
+            inputs.phrases @ weights["phrase"],
+        )
         _add_and_rectify(hidden, of_candidate, inputs.candidate, of_phrase, inputs.phrase)
         if mask is not None:
             hidden *= mask
-        points = np.tanh(hidden @ weights["point"] + weights["point_bias"])
+        points = np.tanh(product(hidden, weights["point"]) + weights["point_bias"])
         return Pass(features, hidden, points, points @ weights["score"])
 
     def backward(

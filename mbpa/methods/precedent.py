@@ -67,7 +67,7 @@ class PrecedentMethod:
         return sentences
 
     def _rank(self, batch: Batch) -> Ranking:
-        return Ranking.of(batch, self.metric, self.counts)
+        return Ranking.of(batch, self.metric, self.counts, pruned=True)
 
     def _vote(self, ranking: Ranking) -> Verdict:
         """Share out the probability of the best two candidates anew, by metric and vote together."""

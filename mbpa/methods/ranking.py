@@ -9,7 +9,7 @@ import numpy as np
 from mbpa.association.counts import Counts
 from mbpa.chunker.batch import Batch, Column
 from mbpa.chunker.phrases import Phrases, Units, find_phrases
-from mbpa.features.candidates import NEARBY, Pairs, pair_up
+from mbpa.features.candidates import NEARBY, Pairs, pair_up, plausible
 from mbpa.features.context import instances
 from mbpa.learners.memory import Contrasts, Memory, storable
 from mbpa.learners.metric import Inputs, Metric, token_views
@@ -27,10 +27,10 @@ class Ranking:
     scores: Floats
 
     @classmethod
-    def of(cls, batch: Batch, metric: Metric, counts: Counts) -> "Ranking":
+    def of(cls, batch: Batch, metric: Metric, counts: Counts, *, pruned: bool = False) -> "Ranking":
         units = Units(batch, split_verbs=True)
         found = find_phrases(units, lenient=True)
-        pairs = pair_up(found, NEARBY)
+        pairs = plausible(pair_up(found, NEARBY)) if pruned else pair_up(found, NEARBY)
         keys, associations = instances(pairs, counts)
         heads, candidate = np.unique(units.head[pairs.candidate], return_inverse=True)
         preps, objects = units.end[pairs.phrases.last] - 1, units.head[pairs.phrases.object]

@@ -17,6 +17,7 @@ Flags = NDArray[np.bool_]
 # What a model stores of an object: arrays and JSON values, by name.
 State = dict[str, Any]
 
+_SMALL_PRODUCT = 900_000
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -60,6 +61,19 @@ def _thread_pools() -> Any:
     import scipy.linalg  # noqa: F401  numba multiplies with SciPy's BLAS, so it must be found too
 
     return ThreadpoolController()
+
+
+def product(left: Floats, right: Floats) -> Floats:
+    """`left @ right` in strips so small that BLAS multiplies them without copying them first."""
+    result = np.empty((len(left), right.shape[1]), np.float32)
+    _multiply_strips(np.ascontiguousarray(left), right, result, max(_SMALL_PRODUCT // right.size, 8))
+    return result
+
+
+@kernel
+def _multiply_strips(left: Floats, right: Floats, result: Floats, rows: int) -> None:
+    for start in range(0, len(left), rows):
+        np.dot(left[start : start + rows], right, result[start : start + rows])
 
 
 def starts_of(lengths: Iterable[int] | Ints) -> Ints:
