@@ -46,6 +46,8 @@ from mbpa.sentence import Paragraph, Sentence
 from mbpa.training import split_off
 
 SEED = 0
+# From the development sets: the held-out fit, 1.3, left the model too modest on general text.
+TEMPERATURE = 1.2
 # Sentences for the other methods: the time of `paper` grows with its memory.
 SAMPLES = {"baseline": 10_000, "paper": 3_000, "maxent": 8_000}
 
@@ -187,7 +189,9 @@ class Recipe:
         model = Model.of(parser, self.counts)
         learning, held_out = split_off(self.gold)
         material = Material(model, [s for s in learning if s.pps], list, track=log_progress)
-        model.add("precedent", PrecedentMethod.train(material, metric, held_out))
+        precedent = PrecedentMethod.train(material, metric, held_out)
+        precedent.settings = replace(precedent.settings, temperature=TEMPERATURE)
+        model.add("precedent", precedent)
         for name, size in SAMPLES.items():
             sample = random.Random(SEED).sample(material.treebank, size)
             model.add(name, method_class(name).train(replace(material, treebank=sample)))

@@ -86,6 +86,11 @@ class _View:
         found = self.pp_at.get(prep[1] - 1)
         return found is not None and anchor in (found.anchor, *dict(found.alternatives))
 
+    def predicate_of(self, prep: Span) -> str | None:
+        """The adjective that the PP now hangs on, if it does."""
+        anchor = self.pp_at[prep[1] - 1].anchor if prep[1] - 1 in self.pp_at else None
+        return self.forms[anchor] if anchor is not None and self.chunks[anchor].endswith("ADJP") else None
+
     def likely_object(self, prep: Span) -> int:
         """For a correction that names none: the parser's, or else the first noun that ends a chunk."""
         if found := self.pp_at.get(prep[1] - 1):
@@ -190,6 +195,9 @@ def _matches(lesson: Lesson, object_: int, view: _View) -> Iterator[_Match]:
             if (offset > 0) != (lesson.offset > 0) and not view.is_likely(anchor, prep):
                 continue
             if view.is_filled(anchor, prep) and not lesson.anchor_is_filled:
+                continue
+            # "Is" says little by itself: what was taught of "is present" does not hold for "is active".
+            if lesson.anchor[1] == "be" and view.predicate_of(prep) not in (None, lesson.rival):
                 continue
             differences = sum(map(str.__ne__, surroundings, lesson.surroundings))
             yield _Match(differences + abs(offset - lesson.offset) / 2, lesson, prep, object_, anchor)
