@@ -85,7 +85,7 @@ def sentence_at(doc: Doc, places: Sequence[int]) -> Sentence:
 
 def annotated_sentences(doc: Doc) -> Iterator[tuple[Sentence, list[int]]]:
     """The Doc's sentences, or the whole Doc as one, with the chunks and PPs that it holds."""
-    opening_at = {name: defaultdict(list) for name in (CHUNKS, PPS) if name in doc.spans}
+    opening_at = {name: defaultdict[int, list[Span]](list) for name in (CHUNKS, PPS) if name in doc.spans}
     for name, by_start in opening_at.items():
         for span in filter(len, doc.spans[name]):
             by_start[span.start].append(span)

@@ -135,8 +135,8 @@ class Lessons:
                         for match in _matches(lesson, token, view):
                             by_preposition[match.prep[1]].append(match)
             for matches in by_preposition.values():
-                if match := _winner(matches, view):
-                    changed.append(_enforce(match, sentence, view))
+                if winner := _winner(matches, view):
+                    changed.append(_enforce(winner, sentence, view))
         return changed
 
 

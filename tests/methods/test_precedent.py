@@ -18,7 +18,7 @@ TEXT = (
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("After the storm sailors repaired the mast.", [("After", "repaired")]),
+        ("In the morning sailors repaired the mast.", [("In", "repaired")]),
         ("Children like stories about dragons.", [("about", "stories")]),
         ("I have never been here before.", []),
         ("He was afraid of the dark.", [("of", "afraid")]),
@@ -103,7 +103,7 @@ def correction(text, prep, anchor, object_):
             "Two nurses sold a bag of dried figs.",
         ),
         # The chunker had missed the PP.
-        ("Most goats like apples .", ("like", "goats"), "apples", "I think that goats like red apples."),
+        ("They like apples .", ("like", "They"), "apples", "I think that they like red apples."),
         # The chunker had missed the anchor.
         ("We read the harbour report on fish .", ("on", "harbour"), "fish", "A harbour survey on fish came."),
     ],
