@@ -136,7 +136,7 @@ def explain(
 
 def extract(
     treebanks: Annotated[
-        list[str] | None, Argument(metavar="[TREEBANK]...", help="Brackets, GENIA XML or CoNLL-U.")
+        list[str] | None, Argument(metavar="TREEBANK", help="Brackets, GENIA XML or CoNLL-U.")
     ] = None,
     input_format: options.From = None,
     output_format: options.To = None,
@@ -144,7 +144,7 @@ def extract(
     encoding: options.Encoding = None,
     language: options.Language = "en",
 ) -> None:
-    """Write a treebank's chunks and gold anchors, as jsonl by default."""
+    """Write a treebank's chunks and gold anchors."""
     from mbpa.batch.job import Job
     from mbpa.batch.tasks import Work, tasks_of
     from mbpa.corpora.formats import read_sentences

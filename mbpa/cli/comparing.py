@@ -49,7 +49,7 @@ def compare(
     seed: options.Seed = 0,
     jobs: options.Jobs = 2,
 ) -> None:
-    """Train on one domain, test on others, and report what is lost and why."""
+    """Train on one domain, test on others, and report the loss."""
     from mbpa.attacher import rereadable
     from mbpa.corpora.formats import read_sentences
     from mbpa.evaluation import report

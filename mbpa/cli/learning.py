@@ -12,7 +12,7 @@ from mbpa.corpora.files import STDIN
 
 def train(
     treebanks: Annotated[
-        list[str], Argument(metavar="TREEBANK...", help="Brackets, GENIA XML, CoNLL-U or our jsonl.")
+        list[str], Argument(metavar="TREEBANK", help="Brackets, GENIA XML, CoNLL-U or our jsonl.")
     ],
     output: options.NewModel,
     methods: Annotated[
@@ -53,7 +53,7 @@ def teach(
     output: options.NewModel,
     corrections: Annotated[
         list[str] | None,
-        Argument(metavar="[CORRECTIONS]...", help="Our jsonl with the anchors fixed, or a treebank."),
+        Argument(metavar="CORRECTIONS", help="Our jsonl with the anchors fixed, or a treebank."),
     ] = None,
     model: options.Model = None,
     input_format: options.From = None,
@@ -68,7 +68,7 @@ def teach(
 
 
 def adapt(
-    raw: Annotated[list[str], Argument(metavar="RAW...", help="Unlabelled text of the new domain.")],
+    raw: Annotated[list[str], Argument(metavar="RAW", help="Unlabelled text of the new domain.")],
     output: options.NewModel,
     model: options.Model = None,
     jobs: options.Jobs = 1,

@@ -7,7 +7,7 @@ from typer import Argument, Option
 Inputs = Annotated[
     list[str] | None,
     Argument(
-        metavar="[PATH]...", help="Files, folders or globs, plain or compressed; none or - is standard input."
+        metavar="PATH", help="Files, folders or globs, plain or compressed; none or - is standard input."
     ),
 ]
 Text = Annotated[str | None, Option("--text", metavar="TEXT", help="Read this text instead of files.")]

@@ -15,7 +15,7 @@ from mbpa.corpora.files import STDIN, expand, replacing
 
 def evaluate(
     gold: Annotated[
-        list[str] | None, Argument(metavar="[GOLD]...", help="Treebanks, or jsonl with gold anchors.")
+        list[str] | None, Argument(metavar="GOLD", help="Treebanks, or jsonl with gold anchors.")
     ] = None,
     model: options.Model = None,
     method: options.Method = None,
@@ -23,7 +23,7 @@ def evaluate(
     encoding: options.Encoding = None,
     as_json: options.Json = False,
 ) -> None:
-    """Attach gold sentences from their tokens alone, and score the result."""
+    """Score a model on gold sentences, from their tokens alone."""
     attacher = mbpa.load(model, method)
     result = mbpa.evaluate(attacher, mbpa.extract(gold or [STDIN], format=input_format, encoding=encoding))
     if as_json:
@@ -73,7 +73,7 @@ def quadruples(
     jobs: options.Jobs = 1,
     as_json: options.Json = False,
 ) -> None:
-    """Classify (verb, noun, preposition, noun) files, and score them by decision level."""
+    """Classify and score (verb, noun, preposition, noun) files."""
     from mbpa.association.quadruples import from_rows
     from mbpa.batch.tasks import Target, check_no_overwrite
     from mbpa.corpora import rrr
