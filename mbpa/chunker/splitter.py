@@ -62,7 +62,10 @@ def _end_at(index: int, tokens: Sequence[str], offsets: Sequence[Span], is_cased
     if not is_spaced:
         return end if following in _OPENERS else 0
     before = tokens[index - 1] if index else ""
-    is_list_number = before.isdigit() and (index == 1 or tokens[index - 2] in (".", ":"))
+    opens_item = index == 1 or tokens[index - 2] in (".", ":")
+    is_list_number = (
+        before.isdigit() and opens_item and tokens[max(index - 3, 0)].lower() not in _NUMBER_FOLLOWS
+    )
     if is_list_number or (following[0].isdigit() and before.lower() in _NUMBER_FOLLOWS):
         return 0
     if following.islower() and is_cased:

@@ -21,6 +21,7 @@ _PLAIN_WORD = re.compile(
     ('s)? ("?) (\)?) ([,.;:?!]?) ("?)""",
     re.VERBOSE,
 )
+_TITLES = ("Mr.", "Mrs.", "Ms.", "Dr.", "Prof.", "Inc.", "Corp.", "Co.")
 _CACHED_WORDS = 160_000
 # spaCy keeps every string that it has seen, so it is renewed after this many.
 _WORDS_PER_SPACY_TOKENIZER = 40_000
@@ -77,7 +78,7 @@ class Tokenizer(dict[str, tuple[str, ...]]):
 
     def _split_plain(self, word: str) -> tuple[str, ...]:
         special = self.special_cases
-        if word in special:
+        if word in special or (word[-1] == "." and word.title() in _TITLES):
             return ()
         if word.isalpha() and word.isascii():
             return (word,)
@@ -98,7 +99,7 @@ class Tokenizer(dict[str, tuple[str, ...]]):
         if word.isascii() and len(word) > 2 and plain not in self.special_cases:
             if plain.isupper() and "'" in plain:
                 plain = plain.lower()
-            elif plain.title() in ("Mr.", "Mrs.", "Ms.", "Dr.", "Prof.", "Inc.", "Corp.", "Co."):
+            elif plain.title() in _TITLES:
                 plain = plain.title()
         ends = list(accumulate(map(len, self._spacy(plain))))
         return tuple(word[start:end] for start, end in zip([0, *ends], ends, strict=False))

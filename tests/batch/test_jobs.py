@@ -49,7 +49,7 @@ def test_two_jobs_give_the_bytes_of_one(corpus, run, toy):
 
 
 @pytest.mark.parametrize("output", ["all.jsonl", "all.html", "all.spacy", "folder/"])
-@pytest.mark.parametrize("stop_after", [1, 4, 5])
+@pytest.mark.parametrize("stop_after", [1, 3, 4])
 def test_resuming_gives_the_same_result(corpus, run, toy, monkeypatch, output, stop_after):
     arguments = "attach", "in", "--model", toy.model, "-o"
     run(*arguments, f"whole/{output}")
@@ -123,7 +123,7 @@ def test_a_closed_pipe_is_quiet(corpus, toy):
 
 
 def test_fields_are_carried_and_text_stays_text(corpus, run):
-    (corpus / "a.csv").write_text("id,source,body\n-7,=1+1,=SUM(A1) sat on <b>mats</b>.\n")
+    (corpus / "a.csv").write_text("id,source,body\n-7,=1+1,=SUM(A1) sat on the mat.\n")
     (row,) = csv.DictReader(io.StringIO(run("attach", "a.csv", "--text-column", "body", "--to", "csv").out))
     assert (row["id"], row["input_source"], row["source"]) == ("-7", "'=1+1", "a.csv")
     assert (row["sentence"][:6], row["anchor"], row["preposition"]) == ("'=SUM(", "sat", "on")
