@@ -18,7 +18,7 @@ from mbpa import PP, Evaluation, Sentence
 from mbpa.attacher import Attacher
 from mbpa.cli.terminal import table
 from mbpa.evaluation.parses import parse_pps
-from mbpa.model import Model
+from mbpa.model.parts import Model
 
 Gold = dict[str, list[Sentence]]
 

@@ -22,13 +22,14 @@ from threadpoolctl import threadpool_limits
 
 import mbpa
 from experiments import data
-from mbpa.chunker.batch import Words, batched
-from mbpa.chunker.phrases import Units, find_phrases
+from mbpa.chunker.phrases import ChunkTable, find_phrases
 from mbpa.corpora.formats import read_any
-from mbpa.features.candidates import PAPER_REACH, pair_up
+from mbpa.features.candidates import PAPER_CANDIDATES, pair_up
 from mbpa.learners.timbl import TimblClassifier
-from mbpa.methods import paper
-from mbpa.model import Model
+from mbpa.methods.paper import classifier as paper
+from mbpa.model.parts import Model
+from mbpa.text.batches import batched
+from mbpa.text.tables import TokenTable
 
 MBPA = sys.executable, "-m", "mbpa"
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -107,7 +108,7 @@ class Benchmarks:
         parser = Model.open().parser
         batches = [parser.sentences(items) for items in batched(read_any(self.text(200_000)))]
         parser.parse(batches[0])
-        taken = seconds(lambda: [parser.tag_and_chunk(Words(batch)) and None for batch in batches])
+        taken = seconds(lambda: [parser.tag_and_chunk(TokenTable(parsed)) and None for parsed in batches])
         print(
             f"Tags and chunks: {sum(len(s.tokens) for b in batches for s in b) / taken:,.0f} tokens a second"
         )
@@ -129,8 +130,8 @@ class Benchmarks:
     def knn(self) -> None:
         model = Model.open(self.model)
         method, gold = model.method("paper"), mbpa.extract(self.shared / "bench/gold/wsj-dev.jsonl")
-        batch = model.parser.parse([mbpa.Sentence(sentence.tokens) for sentence in gold])
-        queries = paper.instances(pair_up(find_phrases(Units(batch)), PAPER_REACH), method.rules)
+        parsed = model.parser.parse([mbpa.Sentence(sentence.tokens) for sentence in gold])
+        queries = paper.instances(pair_up(find_phrases(ChunkTable(parsed)), PAPER_CANDIDATES), method.rules)
         table = np.array(method.memory.names, object)[method.memory.ids]
         timbl = TimblClassifier(**paper.SETTINGS).fit(table[:, :-1], table[:, -1].astype(str))
         method.classifier.classify(queries[:10])

@@ -22,27 +22,27 @@ from typing import Any, TypeVar
 import numpy as np
 
 from experiments import data
-from mbpa.association.counts import Counts
-from mbpa.association.observations import count_text
-from mbpa.chunker.batch import batched
 from mbpa.chunker.conventions import varied
 from mbpa.chunker.parser import ShallowParser
-from mbpa.chunker.tokenizer import Tokenizer
 from mbpa.chunker.training import fit, untrained_parser
-from mbpa.chunker.vectors import Vectors
 from mbpa.corpora import jsonl
-from mbpa.corpora.files import replacing
 from mbpa.corpora.formats import read_any, read_sentences
-from mbpa.learners.metric import Metric
-from mbpa.learners.metric_training import fit_metric
-from mbpa.methods.base import Material
-from mbpa.methods.precedent import PrecedentMethod
-from mbpa.methods.ranking import Ranking
-from mbpa.model import BUNDLED, Model, method_class
+from mbpa.features.counts import Counts
+from mbpa.features.observations import count_text
+from mbpa.methods.precedent.method import PrecedentMethod
+from mbpa.methods.precedent.metric import Metric
+from mbpa.methods.precedent.metric_training import fit_metric
+from mbpa.methods.precedent.ranking import Ranking
+from mbpa.methods.protocol import TrainingData
+from mbpa.model.parts import BUNDLED, Model, method_class
+from mbpa.networks.vectors import Vectors
 from mbpa.numeric.descent import Weights
 from mbpa.numeric.embeddings import Embeddings
-from mbpa.parallel import Workers
+from mbpa.runtime.atomic import replacing
+from mbpa.runtime.parallel import Workers
 from mbpa.sentence import Paragraph, Sentence
+from mbpa.text.batches import batched
+from mbpa.text.tokenizer import Tokenizer
 from mbpa.training import split_off
 
 SEED = 0
@@ -188,13 +188,13 @@ class Recipe:
     def model(self, parser: ShallowParser, metric: Metric) -> Model:
         model = Model.of(parser, self.counts)
         learning, held_out = split_off(self.gold)
-        material = Material(model, [s for s in learning if s.pps], list, track=log_progress)
-        precedent = PrecedentMethod.train(material, metric, held_out)
+        training_data = TrainingData(model, [s for s in learning if s.pps], list, track=log_progress)
+        precedent = PrecedentMethod.train(training_data, metric, held_out)
         precedent.settings = replace(precedent.settings, temperature=TEMPERATURE)
         model.add("precedent", precedent)
         for name, size in SAMPLES.items():
-            sample = random.Random(SEED).sample(material.treebank, size)
-            model.add(name, method_class(name).train(replace(material, treebank=sample)))
+            sample = random.Random(SEED).sample(training_data.treebank, size)
+            model.add(name, method_class(name).train(replace(training_data, treebank=sample)))
         return model
 
     def write_questions(self) -> None:
@@ -204,7 +204,7 @@ class Recipe:
         for items in log_progress(batched(data.general_text(self.corpora, for_teacher=True)), "Choosing"):
             sentences = [s for s in parser.sentences(items) if 5 <= len(s.tokens) <= 50]
             ranking = Ranking.of(parser.parse(sentences), metric, self.counts)
-            sentence_of = ranking.pairs.units.sentence[ranking.pairs.phrases.first]
+            sentence_of = ranking.pairs.chunks.sentence[ranking.pairs.phrases.first]
             doubt = np.bincount(sentence_of, np.exp(-ranking.margins / 2), len(sentences))
             doubts += [
                 (share / (len(s.tokens) + 5), s.tokens) for share, s in zip(doubt, sentences, strict=True)

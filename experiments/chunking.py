@@ -8,8 +8,8 @@ from pathlib import Path
 
 import mbpa
 from mbpa.evaluation.scores import chunk_scores
-from mbpa.parallel import Workers
-from mbpa.progress import silently
+from mbpa.runtime.parallel import Workers
+from mbpa.runtime.progress import silently
 from mbpa.training import Trainer
 
 

@@ -15,17 +15,17 @@ import numpy as np
 
 from experiments.hosts import ChartParser, ConstraintParser
 from mbpa import Sentence, lexical
-from mbpa.association.links import Links, distance_codes
-from mbpa.association.observations import roles, terms
 from mbpa.chunker.conventions import with_prepositional_to
-from mbpa.chunker.phrases import Units, find_phrases
+from mbpa.chunker.phrases import ChunkTable, find_phrases
 from mbpa.cli.terminal import table
 from mbpa.corpora import brackets
 from mbpa.corpora.files import expand, read_lines
-from mbpa.corpora.tree import Tree, dependency_heads
-from mbpa.corpora.tree_anchors import sentence_from_tree
+from mbpa.corpora.treebanks.tree import Tree, dependency_heads
+from mbpa.corpora.treebanks.tree_anchors import sentence_from_tree
 from mbpa.evaluation.protocol import PAPER_PPS
-from mbpa.model import Model
+from mbpa.features.observations import head_classes, terms
+from mbpa.methods.lexical.links import Links, distance_codes
+from mbpa.model.parts import Model
 from mbpa.numeric.arrays import gather_runs, run_of, starts_of
 from mbpa.tagset import Kind, WordClass, word_class
 
@@ -49,20 +49,20 @@ class Trial:
 
     def __init__(self, sentences: list[Sentence], model: Model) -> None:
         self.sentences = sentences
-        batch = model.parser.parse([Sentence(s.tokens, s.tags) for s in sentences])
-        units = Units(batch)
-        phrases, starts = find_phrases(units, lenient=True), batch.words.starts
-        unit_of = np.repeat(np.arange(len(units)), units.end - units.start)
-        owner = units.sentence[phrases.first]
+        parsed = model.parser.parse([Sentence(s.tokens, s.tags) for s in sentences])
+        chunks = ChunkTable(parsed)
+        phrases, starts = find_phrases(chunks, lenient=True), parsed.words.starts
+        chunk_of = chunks.of_token
+        owner = chunks.sentence[phrases.first]
         tokens, runs = gather_runs(starts, owner)
-        phrase, head = run_of(runs), unit_of[tokens]
+        phrase, head = run_of(runs), chunk_of[tokens]
         first, last = phrases.first[phrase], phrases.object[phrase]
         low, high = np.minimum(head, last) + 1, np.maximum(head, first)
-        flags = np.ones(len(units), bool), units.kind == Kind.VP, units.is_word(",")
+        flags = np.ones(len(chunks), bool), chunks.kind == Kind.VP, chunks.is_word(",")
         gaps = [np.maximum(starts_of(each)[high] - starts_of(each)[low], 0) for each in flags]
-        term = terms(units)
+        term = terms(chunks)
         self.links = Links(
-            roles(units)[head],
+            head_classes(chunks)[head],
             term[head],
             phrases.prep_keys[phrase],
             term[last],
@@ -70,7 +70,7 @@ class Trial:
         )
         self.places = (
             owner[phrase],
-            units.start[first] - starts[owner[phrase]],
+            chunks.start[first] - starts[owner[phrase]],
             tokens - starts[owner[phrase]],
         )
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mbpa.corpora.tree import Tree, head_child
+from mbpa.corpora.treebanks.tree import Tree, head_child
 from mbpa.numeric.arrays import Floats, Ints, exact_kernel
 
 _IMPOSSIBLE = -1e30

@@ -21,15 +21,15 @@ import numpy as np
 import mbpa
 from experiments import data
 from mbpa import lexical
-from mbpa.association.quadruples import labelled
 from mbpa.attacher import Attacher
-from mbpa.chunker.phrases import Units, find_phrases
+from mbpa.chunker.phrases import ChunkTable, find_phrases
 from mbpa.cli.terminal import table
 from mbpa.corpora.formats import read_any
 from mbpa.evaluation import quadruples
-from mbpa.methods.base import Material
-from mbpa.methods.lexical import Evidence, ProximityMethod
-from mbpa.model import Model, method_class
+from mbpa.methods.lexical.method import Evidence, ProximityMethod
+from mbpa.methods.lexical.quadruples import labelled
+from mbpa.methods.protocol import TrainingData
+from mbpa.model.parts import Model, method_class
 
 ON_TEXT = (
     "baseline",
@@ -104,11 +104,12 @@ class Experiments:
     def text(self) -> None:
         """The parser is the bundled one; the attachments are learned from the WSJ sample alone."""
         model = Model.of(self.model.parser, self.counts)
-        material = Material(model, list(mbpa.extract(self.corpora / "wsj-sample/train")), list)
+        training_data = TrainingData(model, list(mbpa.extract(self.corpora / "wsj-sample/train")), list)
         for name in ON_TEXT:
             evidence = Evidence("en", self.counts, index=self.index)
             model.add(
-                name, ProximityMethod(evidence) if name == "proximity" else method_class(name).train(material)
+                name,
+                ProximityMethod(evidence) if name == "proximity" else method_class(name).train(training_data),
             )
         on_text(
             model,
@@ -136,7 +137,7 @@ class Experiments:
             [
                 q
                 for _, q in labelled(
-                    find_phrases(Units(model.parser.parse([mbpa.Sentence(s.tokens) for s in gold]))),
+                    find_phrases(ChunkTable(model.parser.parse([mbpa.Sentence(s.tokens) for s in gold]))),
                     gold,
                     "de",
                 )

@@ -23,10 +23,11 @@ from transformers import AutoModel, AutoTokenizer
 from experiments.data import GENERAL, TEACHER_LABELS, TEACHER_QUESTIONS
 from mbpa.chunker.conventions import varied, with_prepositional_to
 from mbpa.corpora import brackets, jsonl
-from mbpa.corpora.files import read_lines, replacing
+from mbpa.corpora.files import read_lines
 from mbpa.corpora.formats import read_sentences
-from mbpa.corpora.tree import dependency_heads
-from mbpa.corpora.tree_anchors import sentence_from_tree
+from mbpa.corpora.treebanks.tree import dependency_heads
+from mbpa.corpora.treebanks.tree_anchors import sentence_from_tree
+from mbpa.runtime.atomic import replacing
 from mbpa.sentence import PP, Sentence, Step, chunks_from_iob, iob_from_chunks
 
 MAX_TOKENS = 80

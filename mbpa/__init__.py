@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from mbpa.corpora.formats import read_sentences as extract
     from mbpa.evaluation.scores import Evaluation, evaluate
     from mbpa.learners.knn import KNNClassifier
-    from mbpa.methods.explanation import Explanation, Precedent
+    from mbpa.methods.precedent.explanation import Explanation, Precedent
     from mbpa.training import train
 
 __version__ = "0.1.0"
@@ -31,8 +31,8 @@ _LAZY = {
     "Evaluation": "evaluation.scores:Evaluation",
     "evaluate": "evaluation.scores:evaluate",
     "KNNClassifier": "learners.knn:KNNClassifier",
-    "Explanation": "methods.explanation:Explanation",
-    "Precedent": "methods.explanation:Precedent",
+    "Explanation": "methods.precedent.explanation:Explanation",
+    "Precedent": "methods.precedent.explanation:Precedent",
     "train": "training:train",
 }
 

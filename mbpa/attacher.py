@@ -4,34 +4,44 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from mbpa.association.observations import count_text
-from mbpa.chunker.batch import batched
-from mbpa.chunker.vectors import Vectors
 from mbpa.corpora.files import PathLike, expand
 from mbpa.corpora.formats import Paths, as_list, read_any
 from mbpa.corpora.records import check_sentence
 from mbpa.corpora.text import paragraphs
 from mbpa.errors import InputError, MbpaError
-from mbpa.methods.explanation import Explanation
-from mbpa.methods.precedent import PrecedentMethod
-from mbpa.model import Model
-from mbpa.parallel import Workers
-from mbpa.progress import Track, silently
+from mbpa.features.observations import count_text
+from mbpa.methods.precedent.explanation import Explanation
+from mbpa.methods.precedent.method import PrecedentMethod
+from mbpa.model.parts import Model
+from mbpa.networks.vectors import Vectors
 from mbpa.reattach import reattach
-from mbpa.sentence import Paragraph, Sentence
-
-
-class Sentences(list[Sentence]):
-    """A list that draws itself in a notebook."""
-
-    def _repr_html_(self) -> str:
-        from mbpa.view.page import fragment
-
-        return fragment(self)
+from mbpa.runtime.parallel import Workers
+from mbpa.runtime.progress import Track, silently
+from mbpa.sentence import Paragraph, Sentence, Sentences, has_anchors
+from mbpa.text.batches import batched
 
 
 class Attacher:
-    """Get one from `mbpa.load` or `mbpa.train`. It never changes: teaching gives a new one."""
+    """A model and one of its methods. Get one from `mbpa.load` or `mbpa.train`.
+
+    It never changes: teaching and adapting give a new one.
+
+    Parameters
+    ----------
+    model : Model
+        The opened model.
+    method : str or None
+        One of its methods; by default its best.
+    min_confidence : float
+        PPs that are less sure than this are left out.
+    reattach : bool
+        Whether to rewrite the heads of parsed sentences.
+
+    Raises
+    ------
+    MbpaError
+        If the model lacks the method.
+    """
 
     def __init__(
         self, model: Model, method: str | None = None, *, min_confidence: float = 0, reattach: bool = False
@@ -47,22 +57,67 @@ class Attacher:
 
     @property
     def methods(self) -> list[str]:
-        """All that the model holds."""
+        """The names of all the methods that the model holds, best first."""
         return self._model.methods
 
     @property
     def language(self) -> str:
+        """The model's language: "en" or "de"."""
         return self._parser.language
 
     def using(self, method: str) -> "Attacher":
-        """The same model with another of its methods."""
+        """The same model with another of its methods.
+
+        Parameters
+        ----------
+        method : str
+            One of `methods`.
+
+        Returns
+        -------
+        Attacher
+            With the same options.
+
+        Raises
+        ------
+        MbpaError
+            If the model lacks the method.
+        """
         return Attacher(self._model, method, min_confidence=self.min_confidence, reattach=self.reattach)
 
     def __call__(self, text: str) -> list[Sentence]:
+        """Attach the PPs of one text.
+
+        Parameters
+        ----------
+        text : str
+            Running text; a blank line parts paragraphs.
+
+        Returns
+        -------
+        list of Sentence
+            With offsets into the text.
+        """
         return next(self.pipe([text]))
 
     def pipe(self, texts: Iterable[str]) -> Iterator[list[Sentence]]:
-        """The sentences of each text. Short texts share a batch, which is many times faster."""
+        """Attach many texts. Short ones share a batch, which is many times faster than a call for each.
+
+        Parameters
+        ----------
+        texts : iterable of str
+            Read as the results are asked for.
+
+        Yields
+        ------
+        list of Sentence
+            The sentences of each text, in order.
+
+        Raises
+        ------
+        TypeError
+            If `texts` is one string.
+        """
         if isinstance(texts, str):
             raise TypeError("pipe takes many texts; for one, call the attacher itself")
 
@@ -80,24 +135,92 @@ class Attacher:
                 held = Sentences()
 
     def attach(self, sentences: Iterable[Sentence | Paragraph]) -> Iterator[Sentence]:
-        """Copies of the sentences with their PPs. Tags, lemmas and chunks that they have are used."""
+        """Attach sentences that are already tokenized.
+
+        Parameters
+        ----------
+        sentences : iterable of Sentence
+            Tags, lemmas and chunks that they have are used as they are.
+
+        Yields
+        ------
+        Sentence
+            A copy of each, with its PPs.
+
+        Raises
+        ------
+        InputError
+            If the columns of a sentence do not fit its tokens, or there is no parse to reattach.
+        """
         for batch in batched(sentences):
             yield from self.attach_batch(batch)
 
     def attach_batch(self, items: Sequence[Sentence | Paragraph]) -> list[Sentence]:
+        """Attach sentences as one batch, however many they are.
+
+        Parameters
+        ----------
+        items : sequence of Sentence
+            As for `attach`.
+
+        Returns
+        -------
+        list of Sentence
+            A copy of each, with its PPs.
+
+        Raises
+        ------
+        InputError
+            If the columns of a sentence do not fit its tokens, or there is no parse to reattach.
+        """
         sentences = self._split(items)
         filled = [sentence for sentence in sentences if sentence.tokens]
         attached = self._method.attach(self._parser.parse(filled)) if filled else []
         return self._finished(sentences, attached)
 
     def explain(self, text: str | Iterable[Sentence]) -> list[Explanation]:
-        """For each PP, its candidates and the precedents that voted."""
+        """Attach, and tell what led to each decision.
+
+        Parameters
+        ----------
+        text : str or iterable of Sentence
+            Running text, or tokenized sentences.
+
+        Returns
+        -------
+        list of Explanation
+            For each PP, its candidates and the precedents that voted.
+
+        Raises
+        ------
+        MbpaError
+            If the method is not "precedent".
+        """
         items = paragraphs(text) if isinstance(text, str) else text
         return [explanation for batch in batched(items) for explanation in self.explain_batch(batch)[1]]
 
     def explain_batch(
         self, items: Sequence[Sentence | Paragraph]
     ) -> tuple[list[Sentence], list[Explanation]]:
+        """Explain sentences as one batch, however many they are.
+
+        Parameters
+        ----------
+        items : sequence of Sentence
+            As for `attach`.
+
+        Returns
+        -------
+        list of Sentence
+            A copy of each, with its PPs.
+        list of Explanation
+            One for each PP.
+
+        Raises
+        ------
+        MbpaError
+            If the method is not "precedent".
+        """
         method, sentences = self._precedent("explain"), self._split(items)
         filled = [sentence for sentence in sentences if sentence.tokens]
         attached, explanations = method.explain(self._parser.parse(filled)) if filled else ([], [])
@@ -106,10 +229,28 @@ class Attacher:
         return sentences, [explanation for explanation in explanations if id(explanation.pp) in kept]
 
     def teach(self, corrections: Iterable[Sentence]) -> "Attacher":
-        """A new attacher that also remembers the anchors of these sentences."""
+        """Learn corrected sentences at once, without retraining.
+
+        Parameters
+        ----------
+        corrections : iterable of Sentence
+            Each PP that has an anchor is taught.
+
+        Returns
+        -------
+        Attacher
+            A new one that also remembers these anchors.
+
+        Raises
+        ------
+        InputError
+            If a correction cannot be used.
+        MbpaError
+            If there is nothing to teach, or the method is not "precedent".
+        """
         method = self._precedent("be taught")
         usable = [_checked(correction) for correction in corrections]
-        usable = [c for c in usable if any(pp.anchor is not None for pp in c.pps or ())]
+        usable = [c for c in usable if has_anchors([c])]
         if not usable:
             raise MbpaError("the corrections hold no PP with an anchor, so there is nothing to teach")
         for items in batched(usable):
@@ -120,7 +261,29 @@ class Attacher:
     def adapt(
         self, raw: Paths, *, jobs: int = 1, scheduler: str | None = None, track: Track = silently
     ) -> "Attacher":
-        """A new attacher that knows the words and the preferences of this unlabelled text."""
+        """Learn the words and the preferences of unlabelled text.
+
+        Parameters
+        ----------
+        raw : path or iterable of paths
+            Files, folders or globs.
+        jobs : int
+            How many processes count the text.
+        scheduler : str or None
+            The address of a Dask cluster to count on instead.
+        track : callable
+            Wraps the steps of each stage to show progress, as `rich.progress.track` does.
+
+        Returns
+        -------
+        Attacher
+            A new one, for that domain.
+
+        Raises
+        ------
+        MbpaError
+            If the text cannot be read twice, or there is too little.
+        """
         paths = rereadable(raw)
         vectors = Vectors.train(track(self._parser.tokenizer.texts(read_any(paths)), "Reading raw text"))
         if not len(vectors.frequencies):
@@ -130,7 +293,18 @@ class Attacher:
         return self._with(self._model.changed(parser=parser, counts=self._model.counts + counts))
 
     def save(self, path: PathLike) -> None:
-        """Write the whole model, with all its methods, as a folder."""
+        """Write the whole model, with all its methods.
+
+        Parameters
+        ----------
+        path : path
+            A new folder, or that of a model, which is replaced whole.
+
+        Raises
+        ------
+        MbpaError
+            If the folder holds anything but a model.
+        """
         self._model.save(path)
 
     def _with(self, model: Model) -> "Attacher":
@@ -168,9 +342,28 @@ def load(
     min_confidence: float = 0,
     reattach: bool = False,
 ) -> Attacher:
-    """Open the bundled model, or the one in this folder.
+    """Open a model.
 
-    PPs under `min_confidence` are left out. With `reattach`, the heads of parsed sentences are rewritten.
+    Parameters
+    ----------
+    path : path or None
+        A model's folder; by default the bundled one.
+    method : str or None
+        One of its methods; by default its best.
+    min_confidence : float
+        PPs that are less sure than this are left out.
+    reattach : bool
+        Whether to rewrite the heads of parsed sentences.
+
+    Returns
+    -------
+    Attacher
+        Ready for text.
+
+    Raises
+    ------
+    MbpaError
+        If the model is missing or damaged, or lacks the method.
     """
     return Attacher(Model.open(path), method, min_confidence=min_confidence, reattach=reattach)
 

@@ -14,12 +14,12 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from mbpa.chunker.splitter import sentence_ends
 from mbpa.corpora import docs
 from mbpa.corpora.records import MOST_TOKENS
 from mbpa.errors import MbpaError
 from mbpa.evaluation.examples import score_examples
 from mbpa.sentence import Paragraph, Sentence
+from mbpa.text.splitter import sentence_ends
 
 if TYPE_CHECKING:
     from mbpa.attacher import Attacher

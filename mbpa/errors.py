@@ -9,7 +9,17 @@ class MbpaError(Exception):
 
 
 class InputError(MbpaError):
-    """A fault in a file, with the place where it stands."""
+    """A fault in a file, with the place where it stands.
+
+    Parameters
+    ----------
+    source : str or None
+        The file.
+    line : int or None
+        The line, from 1.
+    cause : str
+        What is wrong, and the remedy.
+    """
 
     def __init__(self, source: str | None, line: int | None, cause: str) -> None:
         super().__init__(source, line, cause)

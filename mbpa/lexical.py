@@ -3,22 +3,22 @@
 They classify quadruples, and give a parser weights for its links. What `__all__` names is public.
 """
 
-from mbpa.association.attraction import Attraction, lexical_attraction, penalty
-from mbpa.association.counts import Counts
-from mbpa.association.links import Link, count_quadruples
-from mbpa.association.observations import count_text
-from mbpa.association.proximity import Proximity
-from mbpa.association.quadruples import Choice, Quadruple, from_rows
-from mbpa.association.roh import Bilexical, Combined, Generative, Unsupervised
-from mbpa.association.search import FullTextIndex, SearchEngine
-from mbpa.association.volk import Backoff, Cascade, Cooccurrence
 from mbpa.corpora import rrr
 from mbpa.corpora.files import PathLike
 from mbpa.corpora.formats import Paths, read_any, read_sentences
-from mbpa.methods.base import Material
-from mbpa.methods.lexical import count_treebank as _count_treebank
-from mbpa.model import Model
-from mbpa.parallel import Workers
+from mbpa.features.counts import Counts
+from mbpa.features.observations import count_text
+from mbpa.methods.lexical.attraction import Attraction, lexical_attraction, penalty
+from mbpa.methods.lexical.links import Link, count_quadruples
+from mbpa.methods.lexical.method import count_treebank as _count_treebank
+from mbpa.methods.lexical.proximity import Proximity
+from mbpa.methods.lexical.quadruples import Choice, Quadruple, from_rows
+from mbpa.methods.lexical.roh import Bilexical, Combined, Generative, Unsupervised
+from mbpa.methods.lexical.search import FullTextIndex, SearchEngine
+from mbpa.methods.lexical.volk import Backoff, Cascade, Cooccurrence
+from mbpa.methods.protocol import TrainingData
+from mbpa.model.parts import Model
+from mbpa.runtime.parallel import Workers
 
 __all__ = [
     "Attraction", "Backoff", "Bilexical", "Cascade", "Choice", "Combined", "Cooccurrence", "FullTextIndex",
@@ -28,15 +28,73 @@ __all__ = [
 
 
 def read_quadruples(paths: Paths, *, model: PathLike | None = None) -> list[Quadruple]:
-    """A file in the RRR format, with words reduced to lemmas and classes by the model's parser."""
+    """Read files in the format of Ratnaparkhi, Reynar and Roukos.
+
+    Parameters
+    ----------
+    paths : path or iterable of paths
+        Files, folders or globs.
+    model : path or None
+        The model whose parser reads them; by default the bundled one.
+
+    Returns
+    -------
+    list of Quadruple
+        With words reduced to lemmas and classes.
+
+    Raises
+    ------
+    MbpaError
+        If a file or the model cannot be read.
+    """
     return from_rows(rrr.read(paths), Model.open(model).parser)
 
 
 def count_raw(paths: Paths, *, model: PathLike | None = None, jobs: int = 1) -> Counts:
-    """The counts of raw text, as the model's parser chunks it. Counts can be added with `+`."""
+    """Count words, prepositions and objects in raw text.
+
+    Parameters
+    ----------
+    paths : path or iterable of paths
+        Files, folders or globs.
+    model : path or None
+        The model whose parser reads them; by default the bundled one.
+    jobs : int
+        How many processes to use.
+
+    Returns
+    -------
+    Counts
+        They can be added with `+`.
+
+    Raises
+    ------
+    MbpaError
+        If a file or the model cannot be read.
+    """
     return count_text(Model.open(model).parser, read_any(paths), workers=Workers(jobs), fewest=1)
 
 
 def count_treebank(paths: Paths, *, model: PathLike | None = None) -> Counts:
-    """How often each link of a treebank is the attachment, and how often not."""
-    return _count_treebank(Material(Model.open(model), [s for s in read_sentences(paths) if s.tokens], list))
+    """Count how often each link of a treebank is the attachment, and how often not.
+
+    Parameters
+    ----------
+    paths : path or iterable of paths
+        Files, folders or globs.
+    model : path or None
+        The model whose parser reads them; by default the bundled one.
+
+    Returns
+    -------
+    Counts
+        For the supervised weights.
+
+    Raises
+    ------
+    MbpaError
+        If a file or the model cannot be read.
+    """
+    return _count_treebank(
+        TrainingData(Model.open(model), [s for s in read_sentences(paths) if s.tokens], list)
+    )

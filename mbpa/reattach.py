@@ -49,7 +49,7 @@ class _Tree:
 
     def __init__(self, sentence: Sentence, heads: list[int], relations: list[str]) -> None:
         self.heads, self.relations, self.labels = heads, relations, sentence.chunks or []
-        self.chunk_at = {token: chunk for chunk in sentence.chunk_spans() for token in range(*chunk[1:])}
+        self.chunk_of = sentence.chunk_of_each_token()
         self.copula_of = {heads[token]: token for token in range(len(heads)) if self.role(token) == "cop"}
 
     def role(self, token: int) -> str:
@@ -79,7 +79,7 @@ class _Tree:
         return self.copula_of.get(head, head) if is_on_predicate else head
 
     def is_same(self, one: int, other: int) -> bool:
-        return self.chunk_at.get(one, one) == self.chunk_at.get(other, other)
+        return self.chunk_of[one] == self.chunk_of[other]
 
     def move(self, node: int, pp: PP) -> bool:
         """Hang the node on the PP's anchor, unless that lies below the node."""

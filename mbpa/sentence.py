@@ -25,16 +25,51 @@ class Step(StrEnum):
 
 
 class Chunk(NamedTuple):
-    """A base phrase, such as an NP or a verb group."""
+    """A base phrase, such as an NP or a verb group.
+
+    Parameters
+    ----------
+    kind : str
+        "NP", "VP", "PP" and so on.
+    start, end : int
+        Its tokens, as [start, end).
+    """
 
     kind: str
     start: int
     end: int
 
+    @property
+    def tokens(self) -> range:
+        """The indices of its tokens."""
+        return range(self.start, self.end)
+
 
 @dataclass(slots=True)
 class PP:
-    """A prepositional phrase. `object` and `anchor` are head tokens."""
+    """A prepositional phrase. Tokens are counted from 0 in its sentence, and spans are [start, end).
+
+    Parameters
+    ----------
+    prep : (int, int)
+        The preposition, which may have several words.
+    span : (int, int)
+        The flat phrase: the preposition and its object's chunk.
+    object : int
+        The head token of the object.
+    anchor : int or None
+        The head token of what it modifies; None if the sentence has no candidate.
+    confidence : float or None
+        The probability that the anchor is right.
+    step : str or None
+        What chose the anchor, such as "memory".
+    alternatives : sequence of (int, float)
+        The other likely anchors with their probabilities, best first.
+    accept : sequence of int
+        In gold data, every token that counts as the right anchor.
+    kind : str or None
+        In gold data, the anchor's type: "NP", "VP" or "other".
+    """
 
     prep: Span
     span: Span
@@ -42,9 +77,7 @@ class PP:
     anchor: int | None = None
     confidence: float | None = None
     step: str | None = None
-    # The other likely anchors with their probabilities, best first.
     alternatives: Sequence[tuple[int, float]] = ()
-    # In gold data: every token that counts as the right anchor, and the anchor's type.
     accept: Sequence[int] = ()
     kind: str | None = None
 
@@ -56,36 +89,87 @@ class PP:
 
 @dataclass(slots=True)
 class Sentence:
-    """Tokens with what is known of them. `chunks` holds an IOB label for each token."""
+    """Tokens with what is known of them.
+
+    Parameters
+    ----------
+    tokens : list of str
+        The words and punctuation marks.
+    tags, lemmas, chunks : list of str or None
+        One for each token; a chunk label is in IOB form, such as "B-NP".
+    pps : list of PP or None
+        None means that nobody has looked for PPs; an empty list, that there are none.
+    heads, relations : list or None
+        From a dependency parse: each token's head (-1 for the root) and relation.
+    offsets : list of (int, int) or None
+        Each token's characters in the source.
+    source, line : str, int or None
+        The file and line that it came from.
+    read_from : str or None
+        The file that `line` counts in, where `source` names an earlier one that the text came from.
+    fields : dict or None
+        What the input's record held besides, to be carried through to the output.
+    conllu_rows : list of str or None
+        The CoNLL-U rows that it was read from.
+    """
 
     tokens: list[str]
     tags: list[str] | None = None
     lemmas: list[str] | None = None
     chunks: list[str] | None = None
-    # None means that nobody has looked for PPs; an empty list, that there are none.
     pps: list[PP] | None = None
-    # From a dependency parse: each token's head (-1 for the root) and relation.
     heads: list[int] | None = None
     relations: list[str] | None = None
     offsets: list[Span] | None = None
     source: str | None = None
     line: int | None = field(default=None, compare=False)
-    # The file that `line` counts in, where `source` names an earlier one that the text came from.
     read_from: str | None = field(default=None, compare=False, repr=False, kw_only=True)
-    # What the input's record held besides, to be carried through to the output.
     fields: dict[str, Any] | None = None
     conllu_rows: list[str] | None = field(default=None, compare=False, repr=False)
 
     def words(self, span: Span) -> str:
-        """The tokens of a span, with spaces between."""
+        """Some of the tokens as one string.
+
+        Parameters
+        ----------
+        span : (int, int)
+            The tokens, as [start, end).
+
+        Returns
+        -------
+        str
+            The tokens with a space between each two.
+        """
         return " ".join(self.tokens[span[0] : span[1]])
 
     def chunk_spans(self) -> list[Chunk]:
-        """The chunks as spans."""
+        """The chunks as spans.
+
+        Returns
+        -------
+        list of Chunk
+            In order; empty if the sentence has no chunk labels.
+        """
         return chunks_from_iob(self.chunks or ())
 
+    def chunk_of_each_token(self) -> list[Chunk]:
+        """The chunk that each token is in.
+
+        Returns
+        -------
+        list of Chunk
+            A token outside every chunk is one by itself, of kind "O".
+        """
+        return chunk_of_each_token(self.chunk_spans(), len(self.tokens))
+
     def spaces(self) -> list[bool]:
-        """Whether white space follows each token."""
+        """Whether white space follows each token.
+
+        Returns
+        -------
+        list of bool
+            All true if the sentence has no offsets.
+        """
         if not self.offsets:
             return [True] * len(self.tokens)
         return [this[1] < following[0] for this, following in pairwise(self.offsets)] + [True]
@@ -101,6 +185,20 @@ class Sentence:
         from mbpa.view.page import fragment
 
         return fragment([self])
+
+
+class Sentences(list[Sentence]):
+    """A list that draws itself in a notebook."""
+
+    def _repr_html_(self) -> str:
+        from mbpa.view.page import fragment
+
+        return fragment(self)
+
+
+def has_anchors(sentences: Iterable[Sentence]) -> bool:
+    """Whether any PP of these sentences has an anchor."""
+    return any(pp.anchor is not None for sentence in sentences for pp in sentence.pps or ())
 
 
 class Paragraph(NamedTuple):
@@ -137,3 +235,11 @@ def iob_from_chunks(chunks: Iterable[Chunk], length: int) -> list[str]:
 
 def is_iob(label: str) -> bool:
     return label == "O" or (label[:2] in ("B-", "I-") and len(label) > 2)
+
+
+def chunk_of_each_token(chunks: Iterable[Chunk], length: int) -> list[Chunk]:
+    """A token outside every chunk is one by itself, of kind "O"."""
+    of_token = [Chunk("O", token, token + 1) for token in range(length)]
+    for chunk in chunks:
+        of_token[chunk.start : chunk.end] = [chunk] * (chunk.end - chunk.start)
+    return of_token

@@ -25,7 +25,7 @@ class WordClass(IntEnum):
 
 
 class Kind(IntEnum):
-    """The type of a chunk. A token outside every chunk is a unit of its own, of kind NONE."""
+    """The type of a chunk. A token outside every chunk is a chunk of its own, of kind NONE."""
 
     NONE = 0
     NP = 1

@@ -9,25 +9,25 @@ from pathlib import Path
 
 import numpy as np
 
-from mbpa.association.counts import Counts
-from mbpa.association.observations import count_text
 from mbpa.attacher import Attacher, rereadable
 from mbpa.chunker.conventions import varied
-from mbpa.chunker.tokenizer import Tokenizer
 from mbpa.chunker.training import fit, untrained_parser
-from mbpa.chunker.vectors import Vectors
 from mbpa.corpora import rrr
 from mbpa.corpora.files import PathLike, expand
 from mbpa.corpora.formats import Paths, as_list, read_any, read_sentences
 from mbpa.errors import MbpaError, import_extra
-from mbpa.learners.metric_training import fit_metric
-from mbpa.methods.base import Material
-from mbpa.methods.paper import LEARNERS
-from mbpa.methods.precedent import PrecedentMethod
-from mbpa.model import Model, method_class
-from mbpa.parallel import Workers
-from mbpa.progress import Track, silently
-from mbpa.sentence import Paragraph, Sentence
+from mbpa.features.counts import Counts
+from mbpa.features.observations import count_text
+from mbpa.methods.paper.classifier import LEARNERS
+from mbpa.methods.precedent.method import PrecedentMethod
+from mbpa.methods.precedent.metric_training import fit_metric
+from mbpa.methods.protocol import TrainingData
+from mbpa.model.parts import Model, method_class
+from mbpa.networks.vectors import Vectors
+from mbpa.runtime.parallel import Workers
+from mbpa.runtime.progress import Track, silently
+from mbpa.sentence import Paragraph, Sentence, has_anchors
+from mbpa.text.tokenizer import Tokenizer
 
 LANGUAGES = ("en", "de")
 DEFAULT_METHODS = ("precedent", "baseline")
@@ -52,7 +52,41 @@ def train(
     jobs: int = 1,
     track: Track = silently,
 ) -> Attacher:
-    """Build a model from this data alone. `chunks` is more data for the tagger and chunker."""
+    """Build a model from this data alone.
+
+    Parameters
+    ----------
+    treebanks : path or iterable of paths
+        Penn brackets, GENIA XML, CoNLL-U, or our jsonl with tags, chunks and anchors.
+    methods : iterable of str
+        Which methods to build.
+    chunks : path or iterable of paths
+        More sentences for the tagger and chunker.
+    raw : path or iterable of paths
+        Text for the word vectors and the counts; without it, the treebanks stand in.
+    learner : {"knn", "timbl"}
+        The k-NN behind the "paper" method.
+    language : {"en", "de"}
+        The language of the data.
+    support_verbs : path or None
+        Lines of verb, preposition and noun; by default they are mined.
+    seed : int
+        The same data and seed give the same model.
+    jobs : int
+        How many processes count the raw text.
+    track : callable
+        Wraps the steps of each stage to show progress, as `rich.progress.track` does.
+
+    Returns
+    -------
+    Attacher
+        With the best of the methods; `save` writes them all.
+
+    Raises
+    ------
+    MbpaError
+        If a file or an option cannot be used, or the treebanks have no PP with an anchor.
+    """
     methods = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
     _check_choices(methods, learner)
     raw_files = rereadable(raw)
@@ -64,16 +98,16 @@ def train(
         )
     if language == "de":
         import_extra("simplemma", "german")
-    units = None if support_verbs is None else rrr.read_support_verbs(support_verbs)
+    support_units = None if support_verbs is None else rrr.read_support_verbs(support_verbs)
     expand(as_list(chunks) + as_list(treebanks), quietly=True)
     with _without_collecting_garbage():
         treebank = read_named(treebanks, track)
-        if not any(pp.anchor is not None for sentence in treebank for pp in sentence.pps or ()):
+        if not has_anchors(treebank):
             names = ", ".join(map(str, as_list(treebanks)))
             raise MbpaError(f"{names}: no PP with an anchor to train on; give a treebank or jsonl with `pps`")
         extra = read_named(chunks, track)
     trainer = Trainer(language, seed, Workers(jobs), track)
-    return Attacher(trainer.model(treebank, extra, raw_files, methods, learner, units))
+    return Attacher(trainer.model(treebank, extra, raw_files, methods, learner, support_units))
 
 
 class Trainer:
@@ -112,13 +146,15 @@ class Trainer:
             epochs = float(np.interp(size, _SIZES, _METRIC_EPOCHS))
             parser, metric = fit_metric(parser, counts, learning, epochs=epochs, seed=seed, track=track)
         model = Model.of(parser, counts)
-        material = Material(model, treebank, lambda: read_any(raw_files), learner, track, support_verbs)
+        training_data = TrainingData(
+            model, treebank, lambda: read_any(raw_files), learner, track, support_verbs
+        )
         for name in methods:
             if name == "precedent":
-                seen = Material(model, split_off(treebank)[0], material.raw, track=track)
+                seen = TrainingData(model, split_off(treebank)[0], training_data.raw, track=track)
                 model.add(name, PrecedentMethod.train(seen, metric, held_out))
             else:
-                model.add(name, method_class(name).train(material))
+                model.add(name, method_class(name).train(training_data))
         return model
 
 

@@ -2,17 +2,16 @@
 
 import hashlib
 import json
-import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from mbpa.batch.tasks import Piece, Result, Target, Task, Work
-from mbpa.corpora.files import replacing
+from mbpa.batch.tasks import OutputPart, Result, Target, Task, TaskRunner
 from mbpa.errors import InputError, MbpaError
-from mbpa.parallel import Workers
+from mbpa.runtime.atomic import beside, publish, replacing
+from mbpa.runtime.parallel import Workers
 
 
 @dataclass
@@ -30,11 +29,11 @@ class Summary:
 
     def add(self, result: Result) -> None:
         self.tasks += 1
-        self.files += result.piece.files_done
+        self.files += result.part.files_done
         self.sentences += result.sentences
         self.tokens += result.tokens
         self.pps += result.pps
-        self.skipped += result.piece.skipped
+        self.skipped += result.part.skipped
 
 
 def fingerprint(targets: Sequence[Target], settings: object) -> str:
@@ -45,19 +44,14 @@ def fingerprint(targets: Sequence[Target], settings: object) -> str:
 
 
 def journal_of(output: Path, *, is_folder: bool) -> Path:
-    return output / ".mbpa-journal" if is_folder else _hidden(output, "journal")
-
-
-def _hidden(path: Path, role: str) -> Path:
-    path = path.resolve()
-    return path.with_name(f".{path.name}.{role}")
+    return output / ".mbpa-journal" if is_folder else beside(output, "journal")
 
 
 @dataclass
 class Job:
     """Without a journal the results go straight to standard output, a device or a pipe."""
 
-    work: Work
+    runner: TaskRunner
     workers: Workers = field(default_factory=Workers)
     journal: Path | None = None
     summary: Summary = field(default_factory=Summary)
@@ -79,12 +73,12 @@ class Job:
     def run(self, tasks: Iterable[Task], report: Callable[[Summary], None] = lambda _: None) -> Summary:
         self._open: Path | None = None
         if self.journal is None:
-            self._stream(self.workers.map(self.work, tasks), report)
+            self._stream(self.workers.map(self.runner, tasks), report)
             return self.summary
         if not self.summary.tasks:
             self.journal.unlink(missing_ok=True)
         try:
-            for result in self.workers.map(self.work, self._remaining(tasks, self.summary.tasks)):
+            for result in self.workers.map(self.runner, self._remaining(tasks, self.summary.tasks)):
                 self._append(result, self.journal)
                 report(self.summary)
         except InputError:
@@ -97,14 +91,14 @@ class Job:
         return self.summary
 
     def _stream(self, results: Iterable[Result], report: Callable[[Summary], None]) -> None:
-        join, held = self.work.writer.join, []
+        join, held = self.runner.writer.join, []
         with ExitStack() as stack:
             stream = sys.stdout.buffer
             for result in results:
-                if result.piece.is_first and result.piece.path:
-                    stream = stack.enter_context(result.piece.path.open("wb"))
+                if result.part.is_first and result.part.path:
+                    stream = stack.enter_context(result.part.path.open("wb"))
                 held.append(result.data)
-                if not join or result.piece.is_last:
+                if not join or result.part.is_last:
                     stream.write(join(b"".join(held)) if join else result.data)
                     stream.flush()
                     held.clear()
@@ -115,14 +109,14 @@ class Job:
         for number, task in enumerate(tasks, 1):
             if number > done:
                 yield task
-            elif number == done and task.piece.is_last:
-                self._finish(task.piece)  # the kill may have come just before this step
+            elif number == done and task.part.is_last:
+                self._finish(task.part)  # the kill may have come just before this step
 
     def _append(self, result: Result, journal: Path) -> None:
-        piece, summary = result.piece, self.summary
-        self._open = partial = _hidden(piece.path or journal, "partial")
+        part, summary = result.part, self.summary
+        self._open = partial = beside(part.path or journal, "partial")
         partial.parent.mkdir(parents=True, exist_ok=True)
-        kept = 0 if piece.is_first else summary.bytes_in_partial
+        kept = 0 if part.is_first else summary.bytes_in_partial
         with partial.open("ab") as stream:
             if stream.tell() < kept:
                 raise MbpaError(
@@ -134,19 +128,17 @@ class Job:
         summary.add(result)
         with replacing(journal) as stream:
             stream.write(json.dumps(asdict(summary)).encode())
-        if piece.is_last:
-            self._finish(piece)
+        if part.is_last:
+            self._finish(part)
 
-    def _finish(self, piece: Piece) -> None:
-        if piece.path is None or not (partial := _hidden(piece.path, "partial")).exists():
+    def _finish(self, part: OutputPart) -> None:
+        if part.path is None or not (partial := beside(part.path, "partial")).exists():
             return
-        if piece.is_void:
+        if part.is_void:
             partial.unlink()
-        elif join := self.work.writer.join:
-            with replacing(piece.path) as stream:
+        elif join := self.runner.writer.join:
+            with replacing(part.path) as stream:
                 stream.write(join(partial.read_bytes()))
             partial.unlink()
         else:
-            with partial.open("ab") as written:
-                os.fsync(written.fileno())
-            partial.replace(piece.path.resolve())
+            publish(partial, part.path)

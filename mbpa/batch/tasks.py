@@ -10,15 +10,13 @@ from typing import NamedTuple
 
 from mbpa.attacher import Attacher
 from mbpa.batch.writers import OUTPUTS, Writer
-from mbpa.chunker.batch import BATCH_TOKENS, size_of
-from mbpa.corpora.files import STDIN, expand
+from mbpa.corpora.files import COMPRESSED, STDIN, expand
 from mbpa.corpora.formats import Reader
 from mbpa.corpora.records import Item
 from mbpa.errors import InputError, MbpaError
-from mbpa.methods.explanation import Explanation
+from mbpa.methods.precedent.explanation import Explanation
 from mbpa.sentence import Paragraph, Sentence
-
-_COMPRESSED = (".gz", ".bz2", ".xz")
+from mbpa.text.batches import BATCH_TOKENS, size_of
 
 
 class Target(NamedTuple):
@@ -29,7 +27,7 @@ class Target(NamedTuple):
 
 
 @dataclass
-class Piece:
+class OutputPart:
     """Where a task's result belongs."""
 
     path: Path | None
@@ -43,13 +41,13 @@ class Piece:
 
 @dataclass
 class Task:
-    piece: Piece
+    part: OutputPart
     items: list[Sentence | Paragraph] = field(default_factory=list)
     carried: Sequence[str] = ()
 
 
 class Result(NamedTuple):
-    piece: Piece
+    part: OutputPart
     data: bytes
     sentences: int
     tokens: int
@@ -57,14 +55,14 @@ class Result(NamedTuple):
 
 
 @dataclass
-class Work:
+class TaskRunner:
     """What a worker does with a task. Without an attacher it only converts."""
 
     attacher: Attacher | None
     writer: Writer
 
     def __call__(self, task: Task) -> Result:
-        attacher, piece = self.attacher, task.piece
+        attacher, part = self.attacher, task.part
         explanations: list[Explanation] = []
         if attacher is None:
             sentences = [item for item in task.items if isinstance(item, Sentence)]
@@ -73,10 +71,10 @@ class Work:
         else:
             sentences = attacher.attach_batch(task.items)
         data = self.writer.dumps(
-            sentences, explanations, carried=task.carried, is_first=piece.is_first, is_last=piece.is_last
+            sentences, explanations, carried=task.carried, is_first=part.is_first, is_last=part.is_last
         )
         tokens, pps = sum(len(s.tokens) for s in sentences), sum(len(s.pps or ()) for s in sentences)
-        return Result(piece, data, len(sentences), tokens, pps)
+        return Result(part, data, len(sentences), tokens, pps)
 
 
 def tasks(targets: Iterable[Target], reader: Reader, *, keep_going: bool) -> Iterator[Task]:
@@ -87,19 +85,19 @@ def tasks(targets: Iterable[Target], reader: Reader, *, keep_going: bool) -> Ite
 def tasks_of(
     path: Path | None, files: Iterable[Iterable[Item]], *, keep_going: bool = False
 ) -> Iterator[Task]:
-    task, size, whole_files = Task(Piece(path, is_first=True)), 0, 0
+    task, size, whole_files = Task(OutputPart(path, is_first=True)), 0, 0
     for items in files:
         try:
             for item in items:
                 if isinstance(item, InputError):
                     if not keep_going:
                         raise item
-                    task.piece.skipped.append(str(item))
+                    task.part.skipped.append(str(item))
                     continue
                 if size >= BATCH_TOKENS:
                     yield task
-                    task, size = Task(Piece(path, is_first=False), carried=task.carried), 0
-                if task.piece.is_first and not task.carried:
+                    task, size = Task(OutputPart(path, is_first=False), carried=task.carried), 0
+                if task.part.is_first and not task.carried:
                     task.carried = list(item.fields or ())
                 task.items.append(item)
                 size += size_of(item)
@@ -107,10 +105,10 @@ def tasks_of(
         except InputError as error:
             if not keep_going:
                 raise
-            task.piece.skipped.append(f"{error} (the rest of this file was skipped)")
-        task.piece.files_done += 1
-    is_empty = task.piece.is_first and not task.items
-    task.piece.is_last, task.piece.is_void = True, bool(task.piece.skipped) and (is_empty or not whole_files)
+            task.part.skipped.append(f"{error} (the rest of this file was skipped)")
+        task.part.files_done += 1
+    is_empty = task.part.is_first and not task.items
+    task.part.is_last, task.part.is_void = True, bool(task.part.skipped) and (is_empty or not whole_files)
     yield task
 
 
@@ -137,7 +135,7 @@ def mirrored(inputs: Sequence[str], folder: Path, writer: Writer) -> list[Target
         if is_nested and file not in inputs and Path(file).resolve().is_relative_to(home):
             continue  # the output of an earlier run
         name = Path(os.path.abspath(file)).relative_to(root)
-        name = name.with_suffix("") if name.suffix.lower() in _COMPRESSED else name
+        name = name.with_suffix("") if name.suffix.lower() in COMPRESSED else name
         path = folder / name.with_suffix(OUTPUTS[writer.format])
         if path in targets:
             path = folder / name.with_name(Path(file).name + OUTPUTS[writer.format])

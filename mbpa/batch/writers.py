@@ -11,7 +11,7 @@ from pathlib import Path
 from mbpa.corpora import conll2000, conllu, jsonl, rrr, slashes, tables
 from mbpa.corpora.formats import EXTENSIONS, extension
 from mbpa.errors import MbpaError
-from mbpa.methods.explanation import Explanation
+from mbpa.methods.precedent.explanation import Explanation
 from mbpa.sentence import Sentence
 from mbpa.view import page
 
@@ -105,15 +105,17 @@ def printable(text: str) -> str:
 
 def _quadruples(sentences: Sequence[Sentence], language: str) -> bytes:
     """A row's id is the line on which its sentence starts."""
-    from mbpa.association.quadruples import labelled
-    from mbpa.chunker.batch import Batch
-    from mbpa.chunker.phrases import Units, find_phrases
+    from mbpa.chunker.parsed import ParsedSentences
+    from mbpa.chunker.phrases import ChunkTable, find_phrases
+    from mbpa.methods.lexical.quadruples import labelled
 
     usable = [sentence for sentence in sentences if sentence.pps and sentence.tags and sentence.chunks]
     rows = [
         rrr.Row(str(usable[number].line), forms[0], forms[1], preposition, forms[2], is_noun)
         for number, (_, _, preposition, _, is_noun, forms) in (
-            labelled(find_phrases(Units(Batch.as_given(usable))), usable, language) if usable else ()
+            labelled(find_phrases(ChunkTable(ParsedSentences.as_given(usable))), usable, language)
+            if usable
+            else ()
         )
         if forms
     ]

@@ -1,1 +1,1 @@
-"""The shallow parser: tokens, sentences, tags, lemmas, chunks and PPs."""
+"""The shallow parser: tags, lemmas, chunks and PPs."""

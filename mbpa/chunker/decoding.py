@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from mbpa.chunker.batch import Words
-from mbpa.chunker.network import Network
-from mbpa.chunker.spelling import word_keys
+from mbpa.networks.trainable import TrainableNetwork
 from mbpa.numeric.arrays import Floats, Ints, gather_runs, kernel, run_of
 from mbpa.tagset import Kind, WordClass, among, chunk_kinds, word_classes
+from mbpa.text.spelling import word_keys
+from mbpa.text.tables import TokenTable
 
 # In logits. A missed preposition costs more than one too many.
 _PREPOSITION_BONUS = 1.0
@@ -18,7 +18,7 @@ _NEVER_PREPOSITIONS = (WordClass.FINITE_VERB, WordClass.PRONOUN, WordClass.NUMBE
 class Decoder:
     """Fills in the tags and chunks that a batch was not given."""
 
-    def __init__(self, network: Network, words: Words) -> None:
+    def __init__(self, network: TrainableNetwork, words: TokenTable) -> None:
         self.network, self.words, labels = network, words, network.chunks
         self.tags, self.chunks = words.given("tags", network.tags), words.given("chunks", labels)
         self._is_bare = (self.tags.ids[words.starts[:-1]] < 0) & (self.chunks.ids[words.starts[:-1]] < 0)

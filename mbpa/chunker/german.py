@@ -4,10 +4,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from mbpa.chunker.batch import Batch, Column
 from mbpa.chunker.lemmatizer import Lemmatizer
+from mbpa.chunker.parsed import ParsedSentences
 from mbpa.errors import import_extra
 from mbpa.tagset import WordClass, plain_preposition, word_class
+from mbpa.text.tables import Column
 
 _SHORTEST_COMPOUND, _SHORTEST_HEAD = 8, 4
 _CLAUSE_MARKS = frozenset(",;:")
@@ -36,19 +37,21 @@ class GermanLemmatizer(Lemmatizer):
     def of_noun(self, word: str) -> str:
         return last_part(self[word, "NN"])
 
-    def bases(self, batch: Batch) -> Column:
+    def bases(self, parsed: ParsedSentences) -> Column:
         """Compounds cut down to their last part, and "räumt ... aus" rejoined to "ausräumen"."""
-        names, ids = list(batch.lemmas.names), batch.lemmas.ids.copy()
-        for number in np.unique(ids[batch.classes == WordClass.NOUN]).tolist():
+        names, ids = list(parsed.lemmas.names), parsed.lemmas.ids.copy()
+        for number in np.unique(ids[parsed.classes == WordClass.NOUN]).tolist():
             names[number] = last_part(names[number])
-        is_prefix = np.array([label == "B-PRT" for label in batch.chunks.names], np.bool_)[batch.chunks.ids]
+        is_prefix = np.array([label == "B-PRT" for label in parsed.chunk_labels.names], np.bool_)[
+            parsed.chunk_labels.ids
+        ]
         for prefix in np.flatnonzero(is_prefix).tolist():
-            start = batch.words.starts[batch.words.sentence_of[prefix]]
+            start = parsed.words.starts[parsed.words.sentence_of[prefix]]
             for token in range(prefix - 1, start - 1, -1):
-                if batch.words.forms.at(token) in _CLAUSE_MARKS:
+                if parsed.words.forms.at(token) in _CLAUSE_MARKS:
                     break
-                if batch.chunks.at(token).endswith("-VP"):
-                    names.append(batch.words.forms.at(prefix).lower() + batch.lemmas.at(token))
+                if parsed.chunk_labels.at(token).endswith("-VP"):
+                    names.append(parsed.words.forms.at(prefix).lower() + parsed.lemmas.at(token))
                     ids[token] = len(names) - 1
                     break
         return Column(names, ids)

@@ -4,9 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import takewhile
 
-from mbpa.chunker.batch import Batch, Column
+from mbpa.chunker.parsed import ParsedSentences
 from mbpa.sentence import Sentence
 from mbpa.tagset import WordClass, word_class
+from mbpa.text.tables import Column
 
 # How many letters to cut, and what to add.
 Edit = tuple[int, str]
@@ -63,8 +64,8 @@ class Lemmatizer(dict[tuple[str, str], str]):
             else word.lower()
         )
 
-    def bases(self, batch: Batch) -> Column:
-        return batch.lemmas
+    def bases(self, parsed: ParsedSentences) -> Column:
+        return parsed.lemmas
 
     def lemma(self, word: str, tag: str) -> str:
         lemma = word if word_class(tag) == WordClass.NAME else word.lower()

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mbpa.chunker.batch import Batch, Column, Words
 from mbpa.chunker.decoding import Decoder
 from mbpa.chunker.german import GermanLemmatizer
 from mbpa.chunker.lemmatizer import Lemmatizer
-from mbpa.chunker.network import STATE_WIDTH, Network
-from mbpa.chunker.spelling import word_keys
-from mbpa.chunker.tokenizer import Tokenizer
-from mbpa.chunker.vectors import Vectors
+from mbpa.chunker.parsed import ParsedSentences
+from mbpa.networks.trainable import STATE_WIDTH, TrainableNetwork
+from mbpa.networks.vectors import Vectors
 from mbpa.numeric.arrays import (
     Floats,
     Ints,
@@ -23,6 +21,9 @@ from mbpa.numeric.arrays import (
     unnest,
 )
 from mbpa.sentence import Paragraph, Sentence
+from mbpa.text.spelling import word_keys
+from mbpa.text.tables import Column, TokenTable
+from mbpa.text.tokenizer import Tokenizer
 
 # This many sentences step through the network together; their gates just fit in the cache.
 _SENTENCES_AT_ONCE = 48
@@ -32,7 +33,7 @@ _SENTENCES_AT_ONCE = 48
 class ShallowParser:
     tokenizer: Tokenizer
     vectors: Vectors
-    network: Network
+    network: TrainableNetwork
     lemmatizer: Lemmatizer
 
     @property
@@ -46,15 +47,15 @@ class ShallowParser:
             sentences += self.tokenizer.sentences(item) if isinstance(item, Paragraph) else [item]
         return sentences
 
-    def parse(self, sentences: Sequence[Sentence]) -> Batch:
+    def parse(self, sentences: Sequence[Sentence]) -> ParsedSentences:
         """Each sentence must have a token."""
-        words = Words(sentences)
+        words = TokenTable(sentences)
         tags, chunks, states, embedded = self.tag_and_chunk(words)
-        batch = Batch(words, tags, self._lemmas(words, tags), chunks, states, embedded)
-        batch.bases = self.lemmatizer.bases(batch)
-        return batch
+        parsed = ParsedSentences(words, tags, self._lemmas(words, tags), chunks, states, embedded)
+        parsed.bases = self.lemmatizer.bases(parsed)
+        return parsed
 
-    def tag_and_chunk(self, words: Words) -> tuple[Column, Column, Floats, Floats]:
+    def tag_and_chunk(self, words: TokenTable) -> tuple[Column, Column, Floats, Floats]:
         network = self.network
         decoder = Decoder(network, words)
         hints = usable_tags(words, decoder.tags.ids, len(network.tags))
@@ -73,7 +74,7 @@ class ShallowParser:
             decoder.supply_verbs(states)
         return decoder.tags, decoder.chunks, states, embedded
 
-    def _lemmas(self, words: Words, tags: Column) -> Column:
+    def _lemmas(self, words: TokenTable, tags: Column) -> Column:
         given = words.given("lemmas")
         missing = np.flatnonzero(given.ids < 0)
         pairs = words.forms.ids[missing].astype(np.int64) * len(tags.names) + tags.ids[missing]
@@ -99,11 +100,11 @@ class ShallowParser:
         return cls(
             Tokenizer(state["language"], state["special_cases"]),
             Vectors.from_state(unnest("vectors", state)),
-            Network.from_state(unnest("network", state)),
+            TrainableNetwork.from_state(unnest("network", state)),
             GermanLemmatizer() if state["language"] == "de" else Lemmatizer(state["lemma_edits"]),
         )
 
 
-def usable_tags(words: Words, tags: Ints, known: int) -> Ints:
+def usable_tags(words: TokenTable, tags: Ints, known: int) -> Ints:
     """The given tags that the network can take as hints. Taggers disagree too much on "to"."""
     return np.where((tags < known) & (words.keys != word_keys(["to"])[0]), tags, -1)

@@ -9,20 +9,20 @@ from typing import Protocol
 
 import numpy as np
 
-from mbpa.chunker.batch import Words
 from mbpa.chunker.german import GermanLemmatizer
 from mbpa.chunker.lemmatizer import Lemmatizer
-from mbpa.chunker.network import Inputs, Network, Pass
 from mbpa.chunker.parser import ShallowParser, usable_tags
-from mbpa.chunker.spelling import LAST_PART, WORD
-from mbpa.chunker.tokenizer import Tokenizer
-from mbpa.chunker.vectors import Vectors
 from mbpa.errors import MbpaError
+from mbpa.networks.trainable import NetworkActivations, NetworkInputs, TrainableNetwork
+from mbpa.networks.vectors import Vectors
 from mbpa.numeric.arrays import Floats, Ints, gather_runs, one_blas_thread, run_of
 from mbpa.numeric.descent import Dropout, Gradients, Optimizer, Rates
 from mbpa.numeric.keys import MISSING
-from mbpa.progress import Track, silently
+from mbpa.runtime.progress import Track, silently
 from mbpa.sentence import Sentence
+from mbpa.text.spelling import LAST_PART, WORD
+from mbpa.text.tables import TokenTable
+from mbpa.text.tokenizer import Tokenizer
 
 # A step's shards run in threads. Their number is fixed, so any machine gives the same model.
 _SHARDS = 2
@@ -44,7 +44,9 @@ class SideTask(Protocol):
 
     optimizer: Optimizer
 
-    def learn(self, sentences: Ints, run: Pass, dropout: Dropout, into: Gradients) -> tuple[Floats, Floats]:
+    def learn(
+        self, sentences: Ints, run: NetworkActivations, dropout: Dropout, into: Gradients
+    ) -> tuple[Floats, Floats]:
         """Add its own gradients, and return those of the states and of the embedded words."""
 
 
@@ -56,12 +58,12 @@ def untrained_parser(
     if not tags or not chunks:
         raise MbpaError("no training sentence has tags and chunks; give a treebank or --chunks")
     chunks = sorted({"O", *chunks, *(label.replace("I-", "B-", 1) for label in chunks)})
-    words = Words(sentences)
+    words = TokenTable(sentences)
     occurrences = np.bincount(words.forms.ids)
     keys, key_of = np.unique(np.delete(words.spelling, LAST_PART, axis=1), return_inverse=True)
     counts = np.bincount(key_of.ravel(), np.repeat(occurrences, key_of.shape[1]))
     commonest = np.argsort(-counts, kind="stable")[:_MOST_SPELLING_FEATURES]
-    network = Network.untrained(tags, chunks, keys[commonest[counts[commonest] >= 2]], seed)
+    network = TrainableNetwork.untrained(tags, chunks, keys[commonest[counts[commonest] >= 2]], seed)
     lemmatizer = GermanLemmatizer() if tokenizer.language == "de" else Lemmatizer.train(sentences)
     return ShallowParser(tokenizer, vectors, network, lemmatizer)
 
@@ -85,33 +87,33 @@ def fit(
     old = parser.network
     weights = {name: value.copy() for name, value in old.weights.items()}
     network = replace(old, spelling=old.spelling.trainable(), weights=weights)
-    lessons = _Lessons(replace(parser, network=network), sentences, side_task)
+    arrays = _TrainingArrays(replace(parser, network=network), sentences, side_task)
     optimizers = [
         Optimizer(weights, {"spelling": network.spelling}, _LATER_RATES if side_task else _FIRST_RATES)
     ]
     if side_task:
         optimizers.append(side_task.optimizer)
-    steps = max(_FEWEST_STEPS, round(epochs * len(lessons.words) / _SHARD_TOKENS / _SHARDS))
+    steps = max(_FEWEST_STEPS, round(epochs * len(arrays.words) / _SHARD_TOKENS / _SHARDS))
     rng = np.random.default_rng(seed)
-    shards = lessons.shards(rng)
+    shards = arrays.shards(rng)
     description = "Training the metric" if side_task else "Training the tagger and chunker"
     with one_blas_thread(), ThreadPoolExecutor(_SHARDS) as threads:
         for step in track(range(steps), description):
             chosen = [next(shards) for _ in range(_SHARDS)]
-            gradients = list(threads.map(lessons.gradients, chosen, rng.spawn(_SHARDS)))
+            gradients = list(threads.map(arrays.gradients, chosen, rng.spawn(_SHARDS)))
             for optimizer in optimizers:
                 optimizer.step(gradients, pace=min((step + 1) / _WARM_UP_STEPS, 1 - step / steps))
     return replace(parser, network=replace(network, spelling=network.spelling.quantized()))
 
 
-class _Lessons:
+class _TrainingArrays:
     """The training sentences as arrays, from which shards are cut."""
 
     def __init__(
         self, parser: ShallowParser, sentences: Sequence[Sentence], side_task: SideTask | None
     ) -> None:
         self.network, self.vectors, self.side_task = parser.network, parser.vectors, side_task
-        self.words = words = Words(sentences)
+        self.words = words = TokenTable(sentences)
         self.rows = self.network.rows(words.spelling)
         self.vector_rows = self.vectors.rows(words.spelling)
         # Hiding rare words teaches the network what to do with words that it has never seen.
@@ -143,7 +145,7 @@ class _Lessons:
         hints = np.where(has_tags, self.hints[tokens], -1)
         dropout, gradients = Dropout(self.dropout_rate, rng), Gradients()
         run = self.network.forward(
-            Inputs(rows, self.vectors.at(vector_rows), word_of, hints, starts), dropout
+            NetworkInputs(rows, self.vectors.at(vector_rows), word_of, hints, starts), dropout
         )
         d_scores = self.network.scores(run.states)
         split = len(self.network.tags)

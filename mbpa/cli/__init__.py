@@ -10,7 +10,7 @@ import typer
 import mbpa
 from mbpa.cli import attaching, comparing, learning, scoring, terminal
 from mbpa.errors import MbpaError
-from mbpa.parallel import tune_memory
+from mbpa.runtime.parallel import tune_memory
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 
 def attach(
-    paths: options.Inputs = None,
+    paths: options.Paths = None,
     text: options.Text = None,
     model: options.Model = None,
     method: options.Method = None,
@@ -54,10 +54,10 @@ def attach(
 ) -> None:
     """Find each PP and its anchor."""
     from mbpa.batch.job import Job, Summary, fingerprint
-    from mbpa.batch.tasks import Work, tasks, tasks_of
+    from mbpa.batch.tasks import TaskRunner, tasks, tasks_of
     from mbpa.corpora.formats import Reader
-    from mbpa.model import BUNDLED
-    from mbpa.parallel import Workers
+    from mbpa.model.parts import BUNDLED
+    from mbpa.runtime.parallel import Workers
 
     reader = Reader(input_format, encoding, text_column, with_pps=False)
     inputs = _inputs(paths, text)
@@ -80,7 +80,7 @@ def attach(
         keep_going,
     )
     job = Job(
-        Work(attacher, replace(writer, language=attacher.language)),
+        TaskRunner(attacher, replace(writer, language=attacher.language)),
         Workers(jobs, scheduler),
         journal,
         Summary(fingerprint(targets, settings)),
@@ -94,7 +94,7 @@ def attach(
 
 
 def explain(
-    paths: options.Inputs = None,
+    paths: options.Paths = None,
     text: options.Text = None,
     model: options.Model = None,
     input_format: options.From = None,
@@ -107,8 +107,8 @@ def explain(
 ) -> None:
     """Show each PP's candidates, and the precedents that decided."""
     from mbpa.batch.writers import printable
-    from mbpa.chunker.batch import batched
     from mbpa.corpora.formats import read_any
+    from mbpa.text.batches import batched
 
     inputs, attacher = _inputs(paths, text), mbpa.load(model, "precedent")
     for batch in batched(read_any(inputs, format=input_format) if text is None else _paragraphs(text)):
@@ -146,7 +146,7 @@ def extract(
 ) -> None:
     """Write a treebank's chunks and gold anchors."""
     from mbpa.batch.job import Job
-    from mbpa.batch.tasks import Work, tasks_of
+    from mbpa.batch.tasks import TaskRunner, tasks_of
     from mbpa.corpora.formats import read_sentences
 
     targets, writer, journal = _plan(treebanks or [STDIN], output, output_format, "jsonl")
@@ -160,7 +160,7 @@ def extract(
             yield sentence
 
     tasks = (task for path, files in targets for task in tasks_of(path, [anchored(files)]))
-    summary = Job(Work(None, replace(writer, language=language)), journal=journal).run(tasks)
+    summary = Job(TaskRunner(None, replace(writer, language=language)), journal=journal).run(tasks)
     shares = ", ".join(f"{kind} {kinds[kind] / max(summary.pps, 1):.1%}" for kind in ("NP", "VP", "other"))
     terminal.say(f"{summary.sentences:,} sentences, {summary.pps:,} PPs. Anchors: {shares}.")
     terminal.say(

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from mbpa.cli import options, terminal
-from mbpa.corpora.files import replacing
 from mbpa.errors import MbpaError
+from mbpa.runtime.atomic import replacing
 
 if TYPE_CHECKING:
     from mbpa.evaluation.protocol import Corpora
@@ -56,8 +56,8 @@ def compare(
     from mbpa.evaluation.peers import load_peer
     from mbpa.evaluation.protocol import first_lessons, paper_corpora
     from mbpa.evaluation.transfer import Comparison
-    from mbpa.parallel import Workers
-    from mbpa.storage import check_destination
+    from mbpa.model.storage import check_destination
+    from mbpa.runtime.parallel import Workers
     from mbpa.training import Trainer, read_named
 
     for stage in _STAGES if output else ():

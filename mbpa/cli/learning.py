@@ -82,6 +82,6 @@ def adapt(
 
 def _check_output(output: str) -> None:
     """Before the work, not after it."""
-    from mbpa.storage import check_destination
+    from mbpa.model.storage import check_destination
 
     check_destination(Path(output))

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-Inputs = Annotated[
+Paths = Annotated[
     list[str] | None,
     Argument(
         metavar="PATH", help="Files, folders or globs, plain or compressed; none or - is standard input."

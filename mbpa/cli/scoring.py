@@ -10,7 +10,8 @@ from typer import Argument, Option
 
 import mbpa
 from mbpa.cli import options, terminal
-from mbpa.corpora.files import STDIN, expand, replacing
+from mbpa.corpora.files import STDIN, expand
+from mbpa.runtime.atomic import replacing
 
 
 def evaluate(
@@ -74,12 +75,12 @@ def quadruples(
     as_json: options.Json = False,
 ) -> None:
     """Classify and score (verb, noun, preposition, noun) files."""
-    from mbpa.association.quadruples import from_rows
     from mbpa.batch.tasks import Target, check_no_overwrite
     from mbpa.corpora import rrr
     from mbpa.evaluation.quadruples import check_method, classifier, gather_evidence, score
-    from mbpa.model import Model
-    from mbpa.parallel import Workers
+    from mbpa.methods.lexical.quadruples import from_rows
+    from mbpa.model.parts import Model
+    from mbpa.runtime.parallel import Workers
 
     method = method or ("combined" if train else "cooccurrence")
     check_method(method, has_training=bool(train))

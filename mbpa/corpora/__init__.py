@@ -1,1 +1,1 @@
-"""Readers and writers, a module for each format; chunks and anchors from trees."""
+"""Readers and writers, a module for each format."""

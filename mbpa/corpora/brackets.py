@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from mbpa.corpora.records import Block, Item, parsed
-from mbpa.corpora.tree import MAX_DEPTH, Tree
-from mbpa.corpora.tree_anchors import sentence_from_tree
+from mbpa.corpora.treebanks.tree import MAX_DEPTH, Tree
+from mbpa.corpora.treebanks.tree_anchors import sentence_from_tree
 from mbpa.errors import InputError
 from mbpa.sentence import Sentence
 

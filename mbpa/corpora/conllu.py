@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from mbpa.corpora.chunking import gold_pps
-from mbpa.corpora.dependencies import Parse, Word
 from mbpa.corpora.records import Block, Item, blocks, check_sentence, parsed
+from mbpa.corpora.treebanks.chunking import gold_pps
+from mbpa.corpora.treebanks.dependencies import Parse, Word
 from mbpa.errors import InputError
 from mbpa.sentence import PP, Sentence, iob_from_chunks
 
@@ -76,7 +76,7 @@ def _sentence(rows: list[Row], source: str, with_pps: bool) -> Sentence:
         parse = Parse(list(map(Word, forms, upos, tags, sentence.heads, relations)))
         chunks = parse.chunks()
         sentence.chunks = iob_from_chunks(chunks, len(rows))
-        sentence.pps = gold_pps(parse.attachments(), chunks)
+        sentence.pps = gold_pps(parse.attachments(), chunks, len(rows))
     elif all("Chunk=" in entries for entries in misc):
         notes = [dict(entry.partition("=")[::2] for entry in entries.split("|")) for entries in misc]
         sentence.chunks = [note.get("Chunk", "O") for note in notes]

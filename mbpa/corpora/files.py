@@ -1,4 +1,4 @@
-"""From paths to decoded lines, and safely back to a file."""
+"""From paths to decoded lines."""
 
 import bz2
 import codecs
@@ -12,14 +12,15 @@ import re
 import sys
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 from mbpa.errors import InputError, MbpaError
 
 PathLike = str | os.PathLike[str]
 STDIN = "-"
+COMPRESSED = (".gz", ".bz2", ".xz")
 LONGEST_LINE = 50_000_000
 
 _log = logging.getLogger("mbpa")
@@ -135,21 +136,3 @@ def _utf8_or_legacy(lines: Iterable[str], source: str) -> Iterator[str]:
 def _is_mostly_undecoded(line: str) -> bool:
     """One stray byte among good UTF-8 is damage, not another encoding."""
     return 2 * len(_UNDECODED.findall(line)) > len(line) - len(line.encode("ascii", "ignore"))
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` only once it is complete."""
-    if path.exists() and not path.is_file():  # a device or a pipe is written to, never replaced
-        with path.open("wb") as stream:
-            yield stream
-        return
-    path = path.resolve()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        with partial.open("wb") as stream:
-            yield stream
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)

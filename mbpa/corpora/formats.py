@@ -8,7 +8,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from mbpa.corpora import brackets, conll2000, conllu, jsonl, slashes, tables, text
-from mbpa.corpora.files import PathLike, expand, read_lines, source_name
+from mbpa.corpora.files import COMPRESSED, PathLike, expand, read_lines, source_name
 from mbpa.corpora.records import MOST_TOKENS, Item, check_sentence
 from mbpa.errors import InputError, MbpaError
 from mbpa.sentence import Paragraph, Sentence
@@ -47,7 +47,8 @@ _LINES_TO_DETECT = 200
 
 def extension(file: PathLike) -> str:
     """The extension, seen through that of any compression."""
-    return Path(re.sub(r"\.(gz|bz2|xz)$", "", os.fspath(file).lower())).suffix
+    path = Path(os.fspath(file).lower())
+    return (path.with_suffix("") if path.suffix in COMPRESSED else path).suffix
 
 
 def detect(lines: list[str]) -> str:
@@ -134,7 +135,27 @@ def read_any(paths: Paths, *, format: str | None = None) -> Iterator[Sentence | 
 def read_sentences(
     paths: Paths, *, format: str | None = None, encoding: str | None = None
 ) -> Iterator[Sentence]:
-    """Stream the sentences of treebanks or jsonl files, with the annotation that they hold."""
+    """Stream the sentences of treebanks or jsonl files, with the annotation that they hold.
+
+    Parameters
+    ----------
+    paths : path or iterable of paths
+        Files, folders or globs, plain or compressed.
+    format : str or None
+        As for `--from`; by default it is detected.
+    encoding : str or None
+        By default it is detected.
+
+    Yields
+    ------
+    Sentence
+        With chunks and gold PPs, where the format has or implies them.
+
+    Raises
+    ------
+    InputError
+        At the first record that is broken, or is plain text.
+    """
     for item in Reader(format, encoding).read(paths):
         if isinstance(item, Paragraph):
             cause = "this is plain text, but annotated sentences are needed; give a treebank or our jsonl"

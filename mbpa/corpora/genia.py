@@ -8,8 +8,8 @@ from xml.sax.xmlreader import AttributesImpl
 from defusedxml import DefusedXmlException
 from defusedxml.expatreader import DefusedExpatParser
 
-from mbpa.corpora.tree import MAX_DEPTH, Tree
-from mbpa.corpora.tree_anchors import sentence_from_tree
+from mbpa.corpora.treebanks.tree import MAX_DEPTH, Tree
+from mbpa.corpora.treebanks.tree_anchors import sentence_from_tree
 from mbpa.errors import InputError
 from mbpa.sentence import Sentence
 

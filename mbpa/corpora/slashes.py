@@ -64,13 +64,13 @@ def _sentence(line: str, source: str, number: int) -> Sentence:
 
 def dumps(sentence: Sentence) -> bytes:
     length = len(sentence.tokens)
-    chunk_at = {token: chunk[1:] for chunk in sentence.chunk_spans() for token in range(*chunk[1:])}
+    chunk_of = sentence.chunk_of_each_token()
     phrases, marks = [_NOTHING] * length, [list[str]() for _ in range(length)]
     for pp in reversed(sentence.pps or ()):
         phrases[pp.span[0] : pp.span[1]] = ["B-PNP"] + ["I-PNP"] * (pp.span[1] - pp.span[0] - 1)
     anchored = [(pp.span, pp.anchor) for pp in sentence.pps or () if pp.anchor is not None]
     for number, (span, anchor) in enumerate(anchored, 1):
-        for letter, tokens in (("P", span), ("A", chunk_at.get(anchor, (anchor, anchor + 1)))):
+        for letter, tokens in (("P", span), ("A", chunk_of[anchor][1:])):
             for token in range(*tokens):
                 marks[token].append(f"{letter}{number}")
     nothing = [_NOTHING] * length

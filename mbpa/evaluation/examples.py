@@ -27,12 +27,10 @@ def _gold_pps(example: Example) -> list[PP]:
         own = sentence.pps
         if own is None:
             own = parse_pps(sentence, [reference[place].pos_ for place in places])
-        chunk_at = {
-            token: range(*chunk[1:]) for chunk in sentence.chunk_spans() for token in range(*chunk[1:])
-        }
+        chunk_of = sentence.chunk_of_each_token()
         for pp in own:
             if pp.anchor is not None:
-                accepted = [places[token] for token in pp.accept or chunk_at.get(pp.anchor, [pp.anchor])]
+                accepted = [places[token] for token in pp.accept or chunk_of[pp.anchor].tokens]
                 prep = places[pp.prep[0]], places[pp.prep[1] - 1] + 1
                 pps.append(PP(prep, prep, places[pp.object], places[pp.anchor], accept=accepted))
     return pps

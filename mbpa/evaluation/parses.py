@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from mbpa.corpora.chunking import gold_pps
-from mbpa.corpora.dependencies import Parse, Word
+from mbpa.corpora.treebanks.chunking import gold_pps
+from mbpa.corpora.treebanks.dependencies import Parse, Word
 from mbpa.sentence import PP, Sentence
 
 _LINKS = ("prep", "agent", "dative")
@@ -16,7 +16,7 @@ def parse_pps(sentence: Sentence, universal_tags: Sequence[str]) -> list[PP]:
         return list(_headed_by_prepositions(heads, relations, universal_tags))
     tags = sentence.tags or universal_tags
     parse = Parse(list(map(Word, sentence.tokens, universal_tags, tags, heads, relations)))
-    return gold_pps(parse.attachments(), parse.chunks())
+    return gold_pps(parse.attachments(), parse.chunks(), len(heads))
 
 
 def _headed_by_prepositions(heads: list[int], relations: list[str], tags: Sequence[str]) -> Iterator[PP]:

@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from mbpa.association.links import count_quadruples
-from mbpa.association.observations import count_text
-from mbpa.association.quadruples import DEFAULT, Choice, Classifier, Quadruple, from_rows
-from mbpa.association.search import FullTextIndex
-from mbpa.chunker.batch import batched
 from mbpa.corpora import rrr
 from mbpa.corpora.formats import read_any
 from mbpa.errors import MbpaError
-from mbpa.methods.lexical import Evidence, ProximityMethod
-from mbpa.methods.precedent import PrecedentMethod
-from mbpa.methods.ranking import Ranking
-from mbpa.model import Model
+from mbpa.features.observations import count_text
+from mbpa.methods.lexical.links import count_quadruples
+from mbpa.methods.lexical.method import Evidence, ProximityMethod
+from mbpa.methods.lexical.quadruples import DEFAULT, Choice, Classifier, Quadruple, from_rows
+from mbpa.methods.lexical.search import FullTextIndex
+from mbpa.methods.precedent.method import PrecedentMethod
+from mbpa.methods.precedent.ranking import Ranking
+from mbpa.model.parts import Model
 from mbpa.numeric.arrays import Floats
-from mbpa.parallel import Workers
-from mbpa.progress import Track
+from mbpa.runtime.parallel import Workers
+from mbpa.runtime.progress import Track
 from mbpa.sentence import Sentence
+from mbpa.text.batches import batched
 
 SUPERVISED = ("backoff", "cascade", "bilexical", "generative", "knn", "combined")
 METHODS = (*SUPERVISED, "cooccurrence", "proximity", "attraction")
@@ -55,10 +55,10 @@ def classifier(method: str, evidence: Evidence, model: Model) -> Classifier:
     check_method(method, has_training=bool(evidence.labelled))
     if method not in ("knn", "combined"):
         return replace(evidence, treebank=count_quadruples(evidence.labelled)).classifier(method)
-    from mbpa.learners.quadruples import Neighbours, Stack
+    from mbpa.methods.lexical.learned import NearestQuadruples, Stack
 
     if method == "knn":
-        return Neighbours(evidence.labelled)
+        return NearestQuadruples(evidence.labelled)
     return Stack(evidence.labelled, evidence.raw, model.parser.vectors, partial(metric_opinion, model))
 
 

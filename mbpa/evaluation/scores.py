@@ -26,13 +26,38 @@ class Outcome(NamedTuple):
 
 @dataclass
 class Evaluation:
-    """Shares are percentages of the gold PPs. `extra` counts predicted PPs that the gold lacks."""
+    """The score of a system. Shares are percentages of the gold PPs.
+
+    Parameters
+    ----------
+    outcomes : list of Outcome
+        What became of each gold PP: its sentence's number, itself, the prediction, and whether that is right.
+    extra_pps : int
+        How many predicted PPs the gold lacks.
+    """
 
     outcomes: list[Outcome]
     extra_pps: int = 0
 
     @classmethod
     def of(cls, gold: Iterable[Sentence], predicted: Iterable[Sentence]) -> "Evaluation":
+        """Score any predictions.
+
+        Parameters
+        ----------
+        gold, predicted : iterable of Sentence
+            The same sentences in the same order.
+
+        Returns
+        -------
+        Evaluation
+            Of the gold PPs that have an anchor.
+
+        Raises
+        ------
+        ValueError
+            If one has more sentences than the other.
+        """
         result = cls([])
         for number, (wanted, got) in enumerate(zip(gold, predicted, strict=True)):
             result.outcomes += _outcomes(number, wanted, got.pps or ())
@@ -42,26 +67,32 @@ class Evaluation:
 
     @property
     def pps(self) -> int:
+        """How many gold PPs were scored."""
         return len(self.outcomes)
 
     @property
     def accuracy(self) -> float:
+        """The share with a right anchor."""
         return self._share(sum(outcome.is_correct for outcome in self.outcomes))
 
     @property
     def not_retrieved(self) -> float:
+        """The share that was not found."""
         return self._share(sum(outcome.predicted is None for outcome in self.outcomes))
 
     @property
     def incorrect(self) -> float:
+        """The share that was found, with a wrong anchor."""
         return self._share(sum(o.predicted is not None and not o.is_correct for o in self.outcomes))
 
     @property
     def extra(self) -> float:
+        """Predicted PPs that the gold lacks, per 100 gold PPs."""
         return self._share(self.extra_pps)
 
     @property
     def accuracy_of_surest_70(self) -> float:
+        """The accuracy on the 70% with the highest confidence."""
         return Evaluation(self._surest_first()[: int(_SUREST * self.pps)]).accuracy
 
     @property
@@ -72,7 +103,18 @@ class Evaluation:
         return round(sum(abs(sum(part)) for part in bins) / max(len(gaps), 1), 4)
 
     def by(self, key: Callable[[Outcome], str | None]) -> dict[str, "Evaluation"]:
-        """The outcomes in groups, largest first; a key of None leaves an outcome out."""
+        """Score groups of PPs apart.
+
+        Parameters
+        ----------
+        key : callable
+            Gives an outcome the name of its group, or None to leave it out.
+
+        Returns
+        -------
+        dict of str to Evaluation
+            The largest group first.
+        """
         groups = defaultdict(list)
         for outcome in self.outcomes:
             if (name := key(outcome)) is not None:
@@ -89,6 +131,13 @@ class Evaluation:
         }
 
     def as_dict(self) -> dict[str, Any]:
+        """The figures, ready for JSON.
+
+        Returns
+        -------
+        dict
+            By the names of the properties.
+        """
         names = "pps accuracy incorrect not_retrieved extra accuracy_of_surest_70 calibration_error steps"
         return {name: getattr(self, name) for name in names.split()}
 
@@ -103,7 +152,27 @@ class Evaluation:
 
 
 def evaluate(attacher: "Attacher", gold: Iterable[Sentence]) -> Evaluation:
-    """Attach the gold sentences from their tokens alone, and score the result."""
+    """Attach gold sentences from their tokens alone, and score the result.
+
+    Parameters
+    ----------
+    attacher : Attacher
+        The system to score.
+    gold : iterable of Sentence
+        With their right anchors, as `mbpa.extract` gives them.
+
+    Returns
+    -------
+    Evaluation
+        Its accuracy and the other figures.
+
+    Raises
+    ------
+    InputError
+        If a sentence has no gold PPs, not even an empty list.
+    MbpaError
+        If no PP has an anchor.
+    """
     sentences = list(gold)
     for sentence in sentences:
         if sentence.pps is None:
@@ -135,7 +204,7 @@ def chunk_scores(gold: Iterable[Sentence], predicted: Iterable[Sentence]) -> dic
 
 def _outcomes(number: int, gold: Sentence, answers: Sequence[PP]) -> Iterator[Outcome]:
     by_token = {token: pp for pp in answers for token in range(*pp.prep)}
-    chunk_at = {token: range(*chunk[1:]) for chunk in gold.chunk_spans() for token in range(*chunk[1:])}
+    chunk_of = gold.chunk_of_each_token()
     for pp in gold.pps or ():
         if pp.anchor is None:
             continue
@@ -145,5 +214,5 @@ def _outcomes(number: int, gold: Sentence, answers: Sequence[PP]) -> Iterator[Ou
         for _ in words:
             if found and found.anchor is not None and found.anchor in words:
                 found = by_token.get(found.anchor)
-        accepted = pp.accept or chunk_at.get(pp.anchor, [pp.anchor])
+        accepted = pp.accept or (chunk_of[pp.anchor].tokens if gold.chunks else [pp.anchor])
         yield Outcome(number, pp, found and last, found is not None and found.anchor in accepted)

@@ -15,9 +15,9 @@ from mbpa.evaluation import significance
 from mbpa.evaluation.peers import Peer
 from mbpa.evaluation.protocol import Corpora
 from mbpa.evaluation.scores import Evaluation, Outcome, chunk_scores
-from mbpa.methods.paper import Paper
-from mbpa.model import Model
-from mbpa.sentence import Sentence
+from mbpa.methods.paper.classifier import Paper
+from mbpa.model.parts import Model
+from mbpa.sentence import Sentence, has_anchors
 from mbpa.training import Trainer
 
 METHODS = ("baseline", "paper", "maxent", "precedent")
@@ -42,7 +42,7 @@ class Comparison:
     def run(self) -> Results:
         corpora, trainer = self.corpora, self.trainer
         for name, sentences in [("the training data", corpora.training), *corpora.tests.items()]:
-            if not any(pp.anchor is not None for sentence in sentences for pp in sentence.pps or ()):
+            if not has_anchors(sentences):
                 raise MbpaError(f"{name}: there is no PP with an anchor; give a treebank or jsonl with `pps`")
         warnings = list(corpora.overlaps())
         for warning in warnings:
@@ -174,7 +174,7 @@ class Comparison:
         lessons, attacher = self.corpora.lessons, self.attachers.get("adapted", self.attachers["source"])
         sizes = sorted({min(size, len(lessons)) for size in CURVE}) if lessons else []
         for done, size in self.trainer.track(list(pairwise([0, *sizes])), "Teaching"):
-            if any(pp.anchor is not None for sentence in lessons[done:size] for pp in sentence.pps or ()):
+            if has_anchors(lessons[done:size]):
                 self.attachers["taught"] = attacher = attacher.teach(lessons[done:size])
             yield (
                 size,

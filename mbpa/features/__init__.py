@@ -1,1 +1,1 @@
-"""Candidate anchors, and the instances that describe them to a learner."""
+"""Candidate anchors, the features that describe them, and counts from raw text."""

@@ -1,1 +1,1 @@
-"""The learners: exact k-NN, TiMBL, maximum entropy, and the learned metric with its memory."""
+"""Exact k-NN, TiMBL and maximum entropy. They know nothing of language."""

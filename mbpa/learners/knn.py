@@ -8,7 +8,7 @@ from scipy.stats import entropy
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
-from mbpa.learners.knn_search import TOLERANCE, UNSEEN, Space, distances_to_all, search
+from mbpa.learners.knn_search import TOLERANCE, UNSEEN, InstanceBase, distances_to_all, search
 from mbpa.numeric.arrays import Floats, Ints, starts_of
 
 _CHOICES = {
@@ -21,15 +21,34 @@ _CHOICES = {
 class Neighbours(NamedTuple):
     """Rows of the training data, nearest first."""
 
-    distances: Floats
-    indices: Ints
+    distances: Floats  # [neighbour]
+    indices: Ints  # [neighbour] -> training row
 
 
 class KNNClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
-    """Everything at the `k` nearest distinct distances votes.
+    """Exact k-NN over symbolic features, with TiMBL's semantics. docs/methods.md has the formulas.
 
-    `min_frequency` is how often both values must occur for MVDM to compare their class
-    distributions; `alpha` is the decay of exponential votes. docs/methods.md has the formulas.
+    Parameters
+    ----------
+    k : int
+        Everything at this many nearest distinct distances votes.
+    metric : {"overlap", "mvdm"}
+        How two values differ.
+    weighting : {"none", "information_gain", "gain_ratio"}
+        What each feature counts for.
+    voting : {"majority", "inverse_distance", "inverse_linear", "exponential"}
+        What each neighbour counts for.
+    min_frequency : int
+        How often both values must occur for MVDM to compare their class distributions.
+    alpha : float
+        The decay of exponential votes.
+
+    Attributes
+    ----------
+    classes_ : array
+        The classes, sorted.
+    feature_weights_ : array
+        The weight of each feature.
     """
 
     def __init__(
@@ -50,6 +69,25 @@ class KNNClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self.alpha = alpha
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Store the training rows.
+
+        Parameters
+        ----------
+        X : array-like of shape (rows, features)
+            Any hashable values.
+        y : array-like of shape (rows,)
+            The class of each.
+
+        Returns
+        -------
+        KNNClassifier
+            Itself.
+
+        Raises
+        ------
+        ValueError
+            If a setting is unknown, or the shapes do not fit.
+        """
         table, labels = self._start_fit(X, y)
         self._numbers = [{value: n for n, value in enumerate(dict.fromkeys(c))} for c in table.T.tolist()]
         self._first_value = starts_of(map(len, self._numbers))
@@ -64,7 +102,7 @@ class KNNClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         np.add.at(class_counts, (self._row_of, labels), 1)
         is_graded = (frequency >= self.min_frequency) & (self.metric == "mvdm")
         distributions = by_value / frequency[:, None]
-        self._space = Space(
+        self._space = InstanceBase(
             instances, class_counts, self._first_value, self.feature_weights_, distributions, is_graded
         )
         # A last tie goes to the commoner class, then to the one seen first.
@@ -73,13 +111,65 @@ class KNNClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return self
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
+        """Classify rows.
+
+        Parameters
+        ----------
+        X : array-like of shape (rows, features)
+            Any hashable values.
+
+        Returns
+        -------
+        array of shape (rows,)
+            The class of each.
+
+        Raises
+        ------
+        ValueError
+            If it is not fitted, or the rows have other features.
+        """
         return self.classify(X)[0]
 
     def predict_proba(self, X: ArrayLike) -> Floats:
+        """Share out the votes.
+
+        Parameters
+        ----------
+        X : array-like of shape (rows, features)
+            Any hashable values.
+
+        Returns
+        -------
+        array of shape (rows, classes)
+            In the order of `classes_`.
+
+        Raises
+        ------
+        ValueError
+            If it is not fitted, or the rows have other features.
+        """
         return self.classify(X)[1]
 
     def classify(self, X: ArrayLike) -> tuple[NDArray[Any], Floats]:
-        """The classes and the class distributions, from one search."""
+        """The classes and their shares of the votes, from one search.
+
+        Parameters
+        ----------
+        X : array-like of shape (rows, features)
+            Any hashable values.
+
+        Returns
+        -------
+        array of shape (rows,)
+            As from `predict`.
+        array of shape (rows, classes)
+            As from `predict_proba`.
+
+        Raises
+        ------
+        ValueError
+            If it is not fitted, or the rows have other features.
+        """
         queries = self._encode(self._queries(X))
         distances, class_counts = search(self._space, queries, self.k + 1)
         votes = self._votes(distances[:, :-1], class_counts[:, :-1])
@@ -90,12 +180,28 @@ class KNNClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return self.classes_[winners], votes / votes.sum(axis=1, keepdims=True)
 
     def kneighbors(self, X: ArrayLike) -> list[Neighbours]:
-        """For each query, all training rows at its `k` nearest distances."""
+        """Find the training rows that vote.
+
+        Parameters
+        ----------
+        X : array-like of shape (rows, features)
+            Any hashable values.
+
+        Returns
+        -------
+        list of Neighbours
+            For each row, the `distances` and `indices` of all at its `k` nearest distances.
+
+        Raises
+        ------
+        ValueError
+            If it is not fitted, or the rows have other features.
+        """
         queries = self._encode(self._queries(X))
         neighbours = []
-        for query, rings in zip(queries, search(self._space, queries, self.k).distances, strict=True):
+        for query, nearest in zip(queries, search(self._space, queries, self.k).distances, strict=True):
             distances = distances_to_all(self._space, query)[self._row_of]
-            near = np.flatnonzero(distances <= rings[-1] + TOLERANCE)
+            near = np.flatnonzero(distances <= nearest[-1] + TOLERANCE)
             near = near[np.argsort(distances[near], kind="stable")]
             neighbours.append(Neighbours(distances[near], near))
         return neighbours

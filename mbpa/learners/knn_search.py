@@ -19,44 +19,47 @@ _CACHE_BYTES = 64_000_000
 _LEVELS = 255
 
 
-class Space(NamedTuple):
+class InstanceBase(NamedTuple):
     """Distinct instances as value numbers. Each feature has its own range of numbers."""
 
-    instances: Ints
-    class_counts: Ints
-    first_value: Ints
-    weights: Floats
-    # For each value: its distribution over the classes, and whether MVDM may use that.
-    distributions: Floats
-    is_graded: Flags
+    instances: Ints  # [instance, feature] -> value
+    class_counts: Ints  # [instance, class]
+    first_value: Ints  # [feature + 1] -> value
+    weights: Floats  # [feature]
+    distributions: Floats  # [value, class]
+    is_graded: Flags  # [value]: whether MVDM may use its distribution
 
 
-class Rings(NamedTuple):
+# A classifier that was pickled with the first release names it so.
+Space = InstanceBase
+
+
+class NearestDistances(NamedTuple):
     """For each query, the nearest distinct distances (inf past the last) and the classes at each."""
 
-    distances: Floats
-    class_counts: Ints
+    distances: Floats  # [query, rank]
+    class_counts: Ints  # [query, rank, class]
 
 
-def search(space: Space, queries: Ints, rings: int) -> Rings:
-    stored, features = space.instances.shape
+def search(base: InstanceBase, queries: Ints, k: int) -> NearestDistances:
+    stored, features = base.instances.shape
     padded = -(-stored // _BLOCK) * _BLOCK
     by_feature = np.zeros((features, padded), np.uint32)
-    by_feature[:, :stored] = space.instances.T
+    by_feature[:, :stored] = base.instances.T
     slots = max(min(_CACHE_BYTES // padded, len(queries) * features, 2048), features + 1)
-    found = Rings(
-        np.full((len(queries), rings), np.inf),
-        np.zeros((len(queries), rings, space.class_counts.shape[1]), np.int64),
+    found = NearestDistances(
+        np.full((len(queries), k), np.inf),
+        np.zeros((len(queries), k, base.class_counts.shape[1]), np.int64),
     )
     sums = np.empty(padded, np.uint16 if features * _LEVELS < 2**16 else np.uint32)
-    scale = _LEVELS / max(space.weights.max(), TOLERANCE)
-    _search(space, by_feature, queries, np.empty((slots, padded), np.uint8), sums, scale, *found)
+    scale = _LEVELS / max(base.weights.max(), TOLERANCE)
+    _search(base, by_feature, queries, np.empty((slots, padded), np.uint8), sums, scale, *found)
     return found
 
 
-def distances_to_all(space: Space, query: Ints) -> Floats:
-    distances = np.empty(len(space.instances))
-    _measure_all(space, query, distances)
+def distances_to_all(base: InstanceBase, query: Ints) -> Floats:
+    distances = np.empty(len(base.instances))
+    _measure_all(base, query, distances)
     return distances
 
 
@@ -73,27 +76,27 @@ def _difference(distributions: Floats, is_graded: Flags, one: int, other: int) -
 
 
 @exact_kernel
-def _distance(space: Space, query: Ints, row: int) -> float:
+def _distance(base: InstanceBase, query: Ints, row: int) -> float:
     total = 0.0
     for feature in range(len(query)):
-        stored = space.instances[row, feature]
-        difference = _difference(space.distributions, space.is_graded, query[feature], stored)
-        total += space.weights[feature] * difference
+        stored = base.instances[row, feature]
+        difference = _difference(base.distributions, base.is_graded, query[feature], stored)
+        total += base.weights[feature] * difference
     return total
 
 
 @exact_kernel
-def _measure_all(space: Space, query: Ints, distances: Floats) -> None:
+def _measure_all(base: InstanceBase, query: Ints, distances: Floats) -> None:
     for row in range(len(distances)):
-        distances[row] = _distance(space, query, row)
+        distances[row] = _distance(base, query, row)
 
 
 @exact_kernel
 def _fill_column(
-    space: Space, feature: int, value: int, scale: float, stored: Ints, table: Ints, column: Ints
+    base: InstanceBase, feature: int, value: int, scale: float, stored: Ints, table: Ints, column: Ints
 ) -> None:
-    distributions, is_graded, unit = space.distributions, space.is_graded, space.weights[feature] * scale
-    for other in range(space.first_value[feature], space.first_value[feature + 1]):
+    distributions, is_graded, unit = base.distributions, base.is_graded, base.weights[feature] * scale
+    for other in range(base.first_value[feature], base.first_value[feature + 1]):
         table[other] = min(int(unit * _difference(distributions, is_graded, value, other)), _LEVELS)
     for row in range(len(column)):
         column[row] = table[stored[row]]
@@ -101,25 +104,25 @@ def _fill_column(
 
 @exact_kernel
 def _admit(distance: float, classes: Ints, distances: Floats, class_counts: Ints) -> None:
-    """Add an instance to the ring at its distance, pushing out the furthest ring if need be."""
-    for ring in range(len(distances)):
-        if distance < distances[ring] - TOLERANCE:
-            for later in range(len(distances) - 1, ring, -1):
+    """Add an instance at the rank of its distance, pushing out the furthest if need be."""
+    for rank in range(len(distances)):
+        if distance < distances[rank] - TOLERANCE:
+            for later in range(len(distances) - 1, rank, -1):
                 distances[later] = distances[later - 1]
                 for label in range(len(classes)):
                     class_counts[later, label] = class_counts[later - 1, label]
-            distances[ring] = distance
-            class_counts[ring] = 0
-        if distance <= distances[ring] + TOLERANCE:
-            distances[ring] = min(distances[ring], distance)
+            distances[rank] = distance
+            class_counts[rank] = 0
+        if distance <= distances[rank] + TOLERANCE:
+            distances[rank] = min(distances[rank], distance)
             for label in range(len(classes)):
-                class_counts[ring, label] += classes[label]
+                class_counts[rank, label] += classes[label]
             return
 
 
 @exact_kernel
 def _search(
-    space: Space,
+    base: InstanceBase,
     by_feature: Ints,
     queries: Ints,
     columns: Ints,
@@ -128,7 +131,7 @@ def _search(
     distances: Floats,
     class_counts: Ints,
 ) -> None:
-    values, stored = len(space.is_graded), len(space.instances)
+    values, stored = len(base.is_graded), len(base.instances)
     slot_of, table = np.full(values + 1, -1), np.zeros(values, np.uint8)
     owner, last_used = np.full(len(columns), values), np.full(len(columns), -1)
     blocks = sums.reshape(-1, _BLOCK)
@@ -139,12 +142,12 @@ def _search(
         for feature in range(len(query)):
             value = query[feature]
             if value == UNSEEN:
-                constant += space.weights[feature]
+                constant += base.weights[feature]
                 continue
             if slot_of[value] < 0:
                 slot = last_used.argmin()
                 slot_of[owner[slot]], slot_of[value], owner[slot] = -1, slot, value
-                _fill_column(space, feature, value, scale, by_feature[feature], table, columns[slot])
+                _fill_column(base, feature, value, scale, by_feature[feature], table, columns[slot])
             last_used[slot_of[value]] = number
             column = columns[slot_of[value]]
             for row in range(len(sums)):
@@ -154,7 +157,7 @@ def _search(
             for row in range(_BLOCK):
                 least = min(least, blocks[block, row])
             lowest[block] = least
-        # Measure in widening bands of the bound, until it passes the furthest ring.
+        # Measure in widening bands of the bound, until it passes the k-th distance.
         done, band, limit = int(lowest.min()) - 1, 24, float(len(query) * _LEVELS)
         while done < limit:
             reach = min(done + band, int(limit) + 1)
@@ -162,7 +165,7 @@ def _search(
                 if lowest[block] <= reach:
                     for row in range(block * _BLOCK, min((block + 1) * _BLOCK, stored)):
                         if done < sums[row] <= reach:
-                            distance = _distance(space, query, row)
-                            _admit(distance, space.class_counts[row], distances[number], class_counts[number])
+                            distance = _distance(base, query, row)
+                            _admit(distance, base.class_counts[row], distances[number], class_counts[number])
             limit = min(limit, (distances[number, -1] - constant + 2 * TOLERANCE) * scale)
             done, band = reach, band + band // 2

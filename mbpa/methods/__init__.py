@@ -1,1 +1,1 @@
-"""The attachment methods, a module each, behind the protocol of `base`."""
+"""The attachment methods: a package for each family, behind one protocol."""

@@ -13,8 +13,8 @@ class Embeddings:
     """Rows are bytes with a scale each, or floats while they are being trained."""
 
     index: KeyIndex
-    values: Floats | Ints
-    scales: Floats
+    values: Floats | Ints  # [row, width]
+    scales: Floats  # [row]
 
     @classmethod
     def of(cls, keys: Ints, values: Floats) -> "Embeddings":

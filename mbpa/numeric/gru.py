@@ -17,14 +17,14 @@ _CARRIED_NEW, _PREVIOUS = 3 * UNITS, 4 * UNITS
 _ONE, _HALF = np.float32(1), np.float32(0.5)
 
 
-class Run(NamedTuple):
-    states: Floats
-    tape: Floats  # what `backward` needs; empty unless asked for
+class LayerActivations(NamedTuple):
+    states: Floats  # [token, 2 * UNITS]
+    tape: Floats  # [direction, token, 5 * UNITS]: what `backward` needs; no tokens unless asked for
 
 
 def forward(
     gates: Floats, rows: Ints, bias: Floats, recurrent: Floats, starts: Ints, *, record: bool = False
-) -> Run:
+) -> LayerActivations:
     """A token's input is `gates[rows[token]] + bias`; `recurrent` is (direction, UNITS, 3 * UNITS)."""
     tokens, sentences, rows = len(rows), len(starts) - 1, rows.astype(np.int64)
     states = np.empty((tokens, 2, UNITS), np.float32)
@@ -34,7 +34,7 @@ def forward(
         (weights := _aligned(UNITS))[:] = recurrent[direction]
         hidden = np.zeros((sentences, UNITS), np.float32)
         _forward(inputs, rows, own_bias, weights, starts, direction, hidden, carried, states, tape[direction])
-    return Run(states.reshape(tokens, -1), tape)
+    return LayerActivations(states.reshape(tokens, -1), tape)
 
 
 def _aligned(rows: int) -> Floats:
@@ -43,7 +43,9 @@ def _aligned(rows: int) -> Floats:
     return room[-room.ctypes.data % 64 // 4 :][: rows * 3 * UNITS].reshape(rows, -1)
 
 
-def backward(run: Run, recurrent: Floats, starts: Ints, d_states: Floats) -> tuple[Floats, Floats]:
+def backward(
+    run: LayerActivations, recurrent: Floats, starts: Ints, d_states: Floats
+) -> tuple[Floats, Floats]:
     """The gradients of the gates and of the recurrent weights."""
     tokens, sentences = len(d_states), len(starts) - 1
     d_gates = np.empty((tokens, 2, 3 * UNITS), np.float32)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from mbpa.methods.explanation import Explanation
+from mbpa.methods.precedent.explanation import Explanation
 from mbpa.sentence import Sentence
 from mbpa.view.arcs import svg, text
 

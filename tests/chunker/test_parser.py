@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from mbpa.chunker.batch import Batch
 from mbpa.chunker.conventions import contract_articles, join_hyphens, split_hyphens
 from mbpa.chunker.lemmatizer import Lemmatizer
-from mbpa.chunker.phrases import Units, find_phrases
-from mbpa.chunker.spelling import word_keys
-from mbpa.chunker.vectors import Vectors
+from mbpa.chunker.parsed import ParsedSentences
+from mbpa.chunker.phrases import ChunkTable, find_phrases
+from mbpa.networks.vectors import Vectors
 from mbpa.sentence import PP, Sentence
+from mbpa.text.spelling import word_keys
 from tests.support import chunked, from_tree, links
 
 
@@ -43,7 +43,7 @@ def test_given_columns_are_used_and_the_input_is_untouched(attacher):
 )
 def test_finding_pps(text, phrases):
     sentence = chunked(text)
-    found = find_phrases(Units(Batch.as_given([sentence, chunked("Next/NN/B-NP")])))
+    found = find_phrases(ChunkTable(ParsedSentences.as_given([sentence, chunked("Next/NN/B-NP")])))
     assert [sentence.words(pp.span) for pp in found.pps()] == phrases
 
 

@@ -71,13 +71,6 @@ def test_folders_and_globs(tmp_path, caplog):
         files.expand([tmp_path / "typo"])
 
 
-def test_a_failed_write_leaves_the_old_file(tmp_path):
-    (path := tmp_path / "out").write_text("good")
-    with pytest.raises(ZeroDivisionError), files.replacing(path) as stream:
-        stream.write(b"bad" * (1 // 0))
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["good"]
-
-
 CSV = 'id,text\n1,"Tea, then ""cake"""\n2,More\n'
 
 

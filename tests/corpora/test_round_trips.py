@@ -13,7 +13,7 @@ from mbpa.corpora.formats import Reader
 from mbpa.sentence import PP, Sentence
 from tests.corpora.test_columns import CONLLU
 from tests.corpora.test_files import CSV
-from tests.corpora.test_trees import BATS, GENIA
+from tests.corpora.treebanks.test_trees import BATS, GENIA
 
 WORDS = st.one_of(
     st.sampled_from(["<b>", "&", "/", "&slash;", "&amp;", "=SUM(A1)", "#", "|", "a/b", '"', "O"]),

@@ -1,12 +1,12 @@
-from mbpa.chunker.batch import Batch
-from mbpa.chunker.phrases import Units, find_phrases
-from mbpa.features.candidates import PAPER_REACH, pair_up
+from mbpa.chunker.parsed import ParsedSentences
+from mbpa.chunker.phrases import ChunkTable, find_phrases
+from mbpa.features.candidates import PAPER_CANDIDATES, pair_up
 from mbpa.features.paper import paper_features
 from tests.support import chunked
 
 
 def pairs_of(text):
-    return pair_up(find_phrases(Units(Batch.as_given([chunked(text)]))), PAPER_REACH)
+    return pair_up(find_phrases(ChunkTable(ParsedSentences.as_given([chunked(text)]))), PAPER_CANDIDATES)
 
 
 def test_the_papers_example_has_three_instances():
@@ -20,7 +20,7 @@ def test_all_fourteen_features():
         "us/PRP/B-NP ,/,/O by/IN/B-PP slow/JJ/B-NP train/NN/I-NP"
     )
     features = paper_features(pairs, {"by": 10})
-    (row,) = ((pairs.phrase == 2) & (pairs.anchors == 2)).nonzero()[0]
+    (row,) = ((pairs.pp == 2) & (pairs.anchors == 2)).nonzero()[0]
     assert {name: column[row] for name, column in features.items()} == {
         "COMMAS_BETWEEN": "2",
         "OTHER_PUNCTUATION_BETWEEN": "2",

@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mbpa.chunker.spelling import word_keys
 from mbpa.numeric import gru
 from mbpa.numeric.arrays import starts_of
 from mbpa.numeric.embeddings import Embeddings
 from mbpa.numeric.keys import KEY_BITS, MISSING, KeyIndex, combine
+from mbpa.text.spelling import word_keys
 
 KEYS = st.integers(0, 2**KEY_BITS - 1)
 

@@ -1,1 +1,0 @@
-"""Counts from raw text and treebanks, and the measures on them."""

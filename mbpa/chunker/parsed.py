@@ -1,0 +1,52 @@
+"""What the shallow parser hands to the methods."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from mbpa.numeric.arrays import Floats, Ints
+from mbpa.sentence import Sentence
+from mbpa.tagset import word_classes
+from mbpa.text.tables import Column, TokenTable
+
+
+@dataclass
+class ParsedSentences:
+    """Sentences that have been tagged, lemmatized and chunked."""
+
+    words: TokenTable
+    tags: Column
+    lemmas: Column
+    chunk_labels: Column
+    states: Floats  # [token, width]: what the network made of each token in its sentence
+    embedded: Floats  # [word, width]: and of each word alone
+    # The lemmas as counts go by them: in German, compounds are cut down and verbs rejoined.
+    bases: Column = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.bases = self.lemmas
+
+    @classmethod
+    def as_given(cls, sentences: Sequence[Sentence]) -> "ParsedSentences":
+        """Sentences that have their tags and chunks, with no network run over them."""
+        words, nothing = TokenTable(sentences), np.zeros(0, np.float32)
+        return cls(words, words.given("tags"), words.forms, words.given("chunks"), nothing, nothing)
+
+    @cached_property
+    def classes(self) -> Ints:
+        return word_classes(self.tags.names)[self.tags.ids]
+
+    def sentences(self) -> list[Sentence]:
+        """Copies of the sentences with their new columns, and as yet no PPs."""
+        tags, lemmas, chunks = self.tags.strings(), self.lemmas.strings(), self.chunk_labels.strings()
+        starts = self.words.starts.tolist()
+        return [
+            # dataclasses.replace would take several times as long.
+            Sentence(
+                s.tokens, tags[a:b], lemmas[a:b], chunks[a:b], [], s.heads, s.relations,
+                s.offsets, s.source, s.line, s.fields, s.conllu_rows,
+            )
+            for s, a, b in zip(self.words.sentences, starts, starts[1:], strict=False)
+        ]  # fmt: skip

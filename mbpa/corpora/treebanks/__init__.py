@@ -1,0 +1,1 @@
+"""Deriving chunks and anchors from trees and dependencies."""

@@ -1,0 +1,103 @@
+"""The paper's rules (section 3.2): the baseline and the post-processing."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from mbpa.chunker.phrases import PPTable
+from mbpa.features.candidates import Pairs
+from mbpa.features.paper import UNKNOWN_TENDENCY, prepositions
+from mbpa.methods.protocol import with_pps
+from mbpa.sentence import Sentence, Step
+from mbpa.tagset import Kind, plain_preposition
+
+
+class Candidate(NamedTuple):
+    pair: int
+    is_np: bool
+    is_before: bool
+
+
+class Question(NamedTuple):
+    """A PP, and its candidates in sentence order."""
+
+    preposition: str
+    candidates: list[Candidate]
+
+
+class Decision(NamedTuple):
+    candidate: Candidate
+    step: str
+
+
+def questions(pairs: Pairs) -> Iterator[Question]:
+    is_np = pairs.chunks.kind[pairs.candidate] == Kind.NP
+    candidates = list(map(Candidate, range(len(pairs)), is_np.tolist(), pairs.is_before.tolist()))
+    starts = pairs.starts.tolist()
+    for preposition, start, end in zip(prepositions(pairs.phrases), starts, starts[1:], strict=False):
+        yield Question(preposition, candidates[start:end])
+
+
+@dataclass
+class Rules:
+    """The four-rule baseline. `np_tendency` is each preposition's percentage of NP anchors."""
+
+    np_tendency: dict[str, int]
+
+    @classmethod
+    def train(cls, treebank: Iterable[Sentence]) -> "Rules":
+        seen, with_np = Counter[str](), Counter[str]()
+        for sentence in treebank:
+            for pp in sentence.pps or ():
+                if pp.anchor is not None and sentence.chunks:
+                    preposition = plain_preposition(sentence.tokens[pp.prep[1] - 1])
+                    seen[preposition] += 1
+                    with_np[preposition] += sentence.chunks[pp.anchor].endswith("-NP")
+        return cls({word: round(100 * with_np[word] / count) for word, count in seen.items()})
+
+    def anchor(self, question: Question) -> Candidate:
+        wants_np = self.np_tendency.get(question.preposition, UNKNOWN_TENDENCY) > 50
+        before = [candidate for candidate in reversed(question.candidates) if candidate.is_before]
+        behind = [candidate for candidate in question.candidates if not candidate.is_before]
+        of_usual_kind = [candidate for candidate in before if candidate.is_np == wants_np]
+        verbs_behind = [candidate for candidate in behind if not candidate.is_np]
+        return (of_usual_kind or before or verbs_behind or behind)[0]
+
+
+def post_process(
+    found: PPTable, pairs: Pairs, decisions: Sequence[Decision], confidences: Sequence[float]
+) -> list[Sentence]:
+    """Record the decisions, and apply the rules on parentheses and consecutive prepositions."""
+    chunks, pps = found.chunks, found.pps()
+    shifts = chunks.shift[found.first].tolist()
+    for number, decision, confidence in zip(pairs.numbers.tolist(), decisions, confidences, strict=True):
+        chosen, pp = int(pairs.candidate[decision.candidate.pair]), pps[number]
+        outside = _np_before_parentheses(found, number, chosen) if decision.candidate.is_np else None
+        pp.anchor = int(chunks.head_in_sentence[chosen if outside is None else outside])
+        pp.step = str(decision.step if outside is None else Step.PARENTHESES)
+        pp.confidence = round(confidence, 4)
+    sentences = with_pps(found, pps)
+    for number in reversed((found.last > found.first).nonzero()[0].tolist()):
+        first, own = pps[number], sentences[chunks.sentence[found.first[number]]].pps or []
+        start, end = int(chunks.start[found.last[number]]) - shifts[number], first.prep[1]
+        second = replace(first, prep=(start, end), span=(start, first.span[1]))
+        second.anchor, second.step = start - 1, Step.CONSECUTIVE.value
+        first.prep = first.prep[0], start
+        own.insert(own.index(first) + 1, second)
+    return sentences
+
+
+def _np_before_parentheses(found: PPTable, number: int, anchor: int) -> int | None:
+    """The NP in front of the parentheses that hold the anchor but not the PP."""
+    chunks, pp = found.chunks, found.first[number]
+    depth = chunks.depth
+    between = depth[min(anchor, pp) : max(anchor, pp) + 1]
+    if between.min() >= depth[anchor]:
+        return None
+    chunk = anchor
+    while chunk > 0 and chunks.sentence[chunk - 1] == chunks.sentence[anchor]:
+        chunk -= 1
+        if depth[chunk] <= between.min():
+            return chunk if chunks.kind[chunk] == Kind.NP and chunk != found.object[number] else None
+    return None

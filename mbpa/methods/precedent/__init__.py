@@ -1,0 +1,1 @@
+"""The default method: a ranking, a vote of precedents, and taught lessons."""

@@ -1,0 +1,153 @@
+"""Why a PP got its anchor."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, ClassVar
+
+from mbpa.sentence import PP, Sentence, Step
+
+
+@dataclass(frozen=True)
+class Precedent:
+    """A stored case that voted, or the lesson that decided.
+
+    Parameters
+    ----------
+    anchor, rival : str
+        The word that won in that case, and the one that lost; a lesson may have no rival.
+    preposition, object : str
+        The words of its PP.
+    corpus : str
+        Where it came from.
+    distance : float
+        How far it lies from the PP at hand.
+    weight : float
+        Its share of the vote.
+    supports : int
+        The token of the sentence at hand that it votes for.
+    """
+
+    anchor: str
+    rival: str | None
+    preposition: str
+    object: str
+    corpus: str
+    distance: float
+    weight: float
+    supports: int
+
+
+@dataclass(frozen=True)
+class Call:
+    """A close call between two tokens; both shares are those of the first."""
+
+    first: int
+    second: int
+    metric_share: float
+    vote_share: float
+
+
+@dataclass
+class Explanation:
+    """Why a PP got its anchor.
+
+    Parameters
+    ----------
+    sentence : Sentence
+        The attached sentence.
+    pp : PP
+        One of its PPs.
+    candidates : list of (int, float)
+        Each token with its probability, best first, before any taught correction.
+    call : Call or None
+        If there was a vote: the two tokens, and the first's share before it and in it.
+    precedents : list of Precedent
+        Those that voted, nearest first.
+    """
+
+    COLUMNS: ClassVar = ("precedent", "attached to", "not to", "corpus", "distance", "votes for")
+
+    sentence: Sentence
+    pp: PP
+    candidates: list[tuple[int, float]] = field(default_factory=list)
+    call: Call | None = None
+    precedents: list[Precedent] = field(default_factory=list)
+
+    @property
+    def headline(self) -> str:
+        """The phrase, its anchor and the confidence, in one line."""
+        phrase, anchor = self.sentence.words(self.pp.span), self.pp.anchor
+        if anchor is None:
+            return f"{phrase} → nothing"
+        return f"{phrase} → {self.sentence.tokens[anchor]} ({self.pp.confidence:.0%})"
+
+    def precedent_rows(self, most: int) -> list[tuple[str, ...]]:
+        """The nearest precedents, for a table.
+
+        Parameters
+        ----------
+        most : int
+            How many to give at most.
+
+        Returns
+        -------
+        list of tuple of str
+            A cell for each of COLUMNS.
+        """
+        tokens = self.sentence.tokens
+        return [
+            (
+                f"{p.preposition} {p.object}",
+                p.anchor,
+                p.rival or "",
+                p.corpus,
+                f"{p.distance:.2f}",
+                tokens[p.supports],
+            )
+            for p in self.precedents[:most]
+        ]
+
+    def as_dict(self) -> dict[str, Any]:
+        """All of it, ready for JSON.
+
+        Returns
+        -------
+        dict
+            As `mbpa explain --json` writes it.
+        """
+        return {
+            "tokens": self.sentence.tokens,
+            **{name: getattr(self.pp, name) for name in ("prep", "span", "anchor", "confidence", "step")},
+            "summary": self.summary,
+            "candidates": self.candidates,
+            "call": self.call and asdict(self.call),
+            "precedents": [asdict(precedent) for precedent in self.precedents],
+        }
+
+    @property
+    def summary(self) -> str:
+        """What decided, in a sentence or two."""
+        if self.pp.anchor is None:
+            return "Nothing in the sentence could be its anchor."
+        if self.pp.step == Step.PARSER:
+            return "The parser's own choice was kept."
+        if self.pp.step == Step.TAUGHT and not self.precedents:
+            return "The taught sentences that share its words or its pattern tipped the balance."
+        if self.pp.step == Step.TAUGHT:
+            return "A taught correction with the same anchor, preposition and object decided."
+        if self.call is None and len(self.candidates) == 1:
+            return "There was only one candidate, so there was no vote."
+        if self.call is None:
+            return "The call was clear from the learned metric alone, so there was no vote."
+        call, tokens = self.call, self.sentence.tokens
+        winner, loser, metric, vote = call.first, call.second, call.metric_share, call.vote_share
+        if self.pp.anchor == call.second:
+            winner, loser, metric, vote = loser, winner, 1 - metric, 1 - vote
+        summary = (
+            f'A close call between "{tokens[winner]}" and "{tokens[loser]}": {len(self.precedents)} '
+            f'precedents gave "{tokens[winner]}" {vote:.0%} of their vote, the metric gave it {metric:.0%}.'
+        )
+        if self.pp.anchor != winner:
+            return f'{summary} They split their share, so "{tokens[self.pp.anchor]}" came out ahead.'
+        if metric < 0.5:
+            return f"{summary} The vote overturned the metric."
+        return f"{summary} The metric outweighed the vote." if vote < 0.5 else summary

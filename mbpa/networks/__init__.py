@@ -1,0 +1,1 @@
+"""From tokens to states and scores."""

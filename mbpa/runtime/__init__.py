@@ -1,0 +1,1 @@
+"""Progress, processes, Dask, and writing files whole."""

@@ -1,0 +1,1 @@
+"""Sentences, tokens, spelling, and the flat arrays that hold many sentences."""

@@ -1,0 +1,74 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import mbpa
+from mbpa.chunker import training
+from mbpa.methods.precedent import metric_training
+from mbpa.methods.precedent.biases import FeatureBiases
+from mbpa.methods.precedent.memory import VOTERS, Contrasts, Memory
+from mbpa.methods.precedent.metric import Metric
+from mbpa.model.parts import Model
+from mbpa.text.tables import Column
+
+
+def test_every_gradient_matches_finite_differences(toy):
+    model, sentences = Model.open(toy.model), list(mbpa.extract(toy.test))[:6]
+    examples = metric_training._examples(model.parser, model.counts, sentences)
+    metric = Metric.untrained(np.unique(examples.features), seed=0)
+    examples.features = metric.features.index.find(examples.features)
+    parser = training.untrained_parser(sentences, model.parser.tokenizer, model.parser.vectors, seed=0)
+    parser.network.spelling.values *= 10
+    lessons = training._TrainingArrays(
+        replace(parser), sentences, metric_training._AnchorTask(metric, examples)
+    )
+    shard = next(lessons.shards(np.random.default_rng(0)))
+
+    def gradients():
+        return lessons.gradients(shard, np.random.default_rng(1))
+
+    exact, step = gradients(), 2e-3
+    tables = {"spelling": parser.network.spelling.values, "features": metric.features.values}
+    for name, values in (parser.network.weights | metric.weights | tables).items():
+        gradient = exact.dense.get(name, np.zeros_like(values))
+        if name in tables:
+            rows, by_line = exact.rows[name]
+            np.add.at(gradient, rows[rows >= 0], by_line[(rows >= 0).nonzero()[0]])
+        if not (size := np.linalg.norm(gradient)):
+            assert name == "vectors"  # the toy corpus has too few words for any
+            continue
+        values += step * gradient / size
+        above = gradients().loss
+        values -= 2 * step * gradient / size
+        below = gradients().loss
+        values += step * gradient / size
+        assert (above - below) / (2 * step) == pytest.approx(size, rel=0.05), name
+
+
+def test_the_memory_finds_the_nearest_of_the_same_kind():
+    rng = np.random.default_rng(0)
+    keys, shapes = rng.random((300, 64), np.float32), np.arange(300) % 2
+    memory = Memory(Contrasts(keys, np.full(300, 7), shapes), keys[:, 0] > 0.5, Column.of(["w"] * 1500))
+    queries = rng.random((2, 64), np.float32)
+    ballots = memory.vote(Contrasts(queries, np.full(2, 7), np.array([1, 2])))
+    distances = np.where(shapes == 1, np.linalg.norm(keys - queries[0], axis=1), np.inf)
+    assert ballots.rows[0].tolist() == np.argsort(distances)[:VOTERS].tolist()
+    assert ballots.share_for_first[0] == pytest.approx(ballots.weights[0] @ memory.first_won[ballots.rows[0]])
+    assert (ballots.rows[1] == -1).all()
+
+
+def test_leanings_add_up_and_count_more_with_more_data():
+    # Two candidates; the metric gave the right one, whose features are all 1, a fifth.
+    keys, shares = np.array([[1] * 5, [2] * 5]), np.array([0.2, 0.8])
+
+    def taught(biases, times):
+        starts = np.arange(0, 2 * times + 1, 2)
+        return biases.extended(
+            np.tile(keys, (times, 1)), np.tile(shares, times), np.tile([True, False], times), starts
+        )
+
+    few, many = taught(FeatureBiases.none(), 10), taught(FeatureBiases.none(), 3000)
+    assert taught(few, 2990).shifts(keys) == pytest.approx(many.shifts(keys))
+    assert 0 < few.shifts(keys)[0] < 0.01 < 1 < many.shifts(keys)[0] == -many.shifts(keys)[1]
+    assert many.shifts(keys + 7).tolist() == [0, 0]

@@ -1,0 +1,99 @@
+import json
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import mbpa
+from mbpa.model.parts import BUNDLED, METHODS
+from tests.support import links, toy_trees
+
+
+def contents(folder):
+    return {file.name: file.read_bytes() for file in folder.iterdir()}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_gives_each_pp_one_anchor(toy, method):
+    attacher = mbpa.load(toy.model, method)
+    result = mbpa.evaluate(attacher, mbpa.extract(toy.test))
+    assert result.not_retrieved == result.extra == 0
+    assert all(
+        outcome.predicted.step and 0 <= outcome.predicted.confidence <= 1 for outcome in result.outcomes
+    )
+    if method in ("precedent", "paper", "maxent", "backoff", "cascade"):
+        assert result.accuracy > 90
+    assert links(attacher("With nuts\n\nWe ate.")) in ([], [("With", None)])
+
+
+def test_the_same_seed_gives_the_same_bytes(tmp_path):
+    (treebank := tmp_path / "trees").write_text("".join(toy_trees(12)))
+    for name, seed in (("a", 1), ("b", 1), ("c", 2)):
+        mbpa.train(treebank, seed=seed).save(tmp_path / name)
+    assert contents(tmp_path / "a") == contents(tmp_path / "b") != contents(tmp_path / "c")
+
+
+def test_saving_copies_a_model_whole(toy, tmp_path):
+    mbpa.load(toy.model).save(tmp_path / "copy")
+    assert contents(tmp_path / "copy") == contents(toy.model)
+
+
+def test_adapting_adds_words_and_keeps_every_method(toy, tmp_path):
+    (raw := tmp_path / "raw.txt").write_text("We ate a pie with zorps. " * 50)
+    mbpa.load(toy.model).adapt(raw).save(tmp_path / "adapted")
+    assert mbpa.load(tmp_path / "adapted", "proximity").methods == list(METHODS)
+    changed = {
+        name for name, data in contents(tmp_path / "adapted").items() if contents(toy.model)[name] != data
+    }
+    assert "counts.npz" in changed
+
+
+def flip_a_byte(path):
+    data = bytearray(path.read_bytes())
+    data[len(data) // 2] ^= 0xFF
+    path.write_bytes(data)
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (shutil.rmtree, "not a model"),
+        (lambda folder: (folder / "model.json").write_text("{"), "model.json: the model is damaged"),
+        (lambda folder: (folder / "counts.npz").unlink(), "counts.npz: the model is damaged"),
+        (lambda folder: (folder / "parser.npz").write_bytes(b"PK"), "parser.npz: the model is damaged"),
+        (lambda folder: flip_a_byte(folder / "precedent.npz"), "precedent.npz: the model is damaged"),
+        (lambda folder: (folder / "model.json").write_text(json.dumps({"format": 99})), "upgrade mbpa"),
+    ],
+)
+def test_a_damaged_model_is_named(toy, tmp_path, damage, message):
+    damage(shutil.copytree(toy.model, tmp_path / "model"))
+    with pytest.raises(mbpa.MbpaError, match=message):
+        mbpa.load(tmp_path / "model")
+
+
+def test_saving_never_deletes_other_files(toy, tmp_path):
+    (tmp_path / "notes.txt").write_text("mine")
+    with pytest.raises(mbpa.MbpaError, match=r"it holds notes\.txt"):
+        mbpa.load(toy.model).save(tmp_path)
+    assert contents(tmp_path) == {"notes.txt": b"mine"}
+
+
+def test_the_bundled_model(attacher):
+    assert attacher.methods == ["precedent", "paper", "maxent", "baseline"]
+    assert sum(file.stat().st_size for file in BUNDLED.iterdir()) < 50_000_000
+    for method in attacher.methods:
+        assert links(attacher.using(method)("I read the end of the book.")) == [("of", "end")]
+
+
+def test_pipe_gives_a_list_for_each_text(attacher):
+    texts = ["One. Two.", "", "A title\n\nRain fell\non the\troof."]
+    results = list(attacher.pipe(texts))
+    assert [len(sentences) for sentences in results] == [2, 0, 2]
+    assert links(results[2]) == [("on", "fell")]
+
+
+def test_the_public_names_exist_and_importing_is_light():
+    assert all(getattr(mbpa, name) for name in mbpa.__all__)
+    code = "import sys, mbpa.component; sys.exit('numba' in sys.modules or 'sklearn' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
