@@ -106,7 +106,7 @@ class Benchmarks:
 
     def parser(self) -> None:
         parser = Model.open().parser
-        batches = [parser.sentences(items) for items in batched(read_any(self.text(200_000)))]
+        batches = [parser.tokenizer.split(items) for items in batched(read_any(self.text(200_000)))]
         parser.parse(batches[0])
         taken = seconds(lambda: [parser.tag_and_chunk(TokenTable(parsed)) and None for parsed in batches])
         print(

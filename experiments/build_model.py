@@ -1,57 +1,73 @@
 """Build the bundled model from the openly licensed corpora.
 
-    python -m experiments.build_model CORPORA CACHE [-o mbpa/models/en]
+    python -m experiments.build_model CORPORA CACHE --minilm FOLDER --start FOLDER [-o mbpa/models/en]
+    python -m experiments.build_model CORPORA CACHE --minilm FOLDER --start FOLDER --mpnet FOLDER
 
-Each stage is kept in CACHE, so a second run goes on where the first stopped. Without the
-teacher's labels in CACHE it builds the treebank-only model, and the list of sentences that the
-teacher should label.
+`--start` holds tokenizer.json and labels.json and, to go on from trained students, recurrent.safetensors
+and transformer.safetensors. With `--mpnet`, a teacher is trained and labels the text; without it, the
+labels are those in CORPORA/model-labelled. Every stage is kept in CACHE, and training saves as it goes,
+so a second run goes on where the first stopped. It needs the `recipe` extra.
 """
 
 import argparse
 import gc
+import json
 import pickle
 import random
 import time
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
+import orjson
+import torch
+from safetensors.torch import load_file, save
 
+import mbpa
 from experiments import data
+from experiments.recipe import examples, labelling
+from experiments.recipe.examples import Example
+from experiments.recipe.export import export
+from experiments.recipe.fitting import Rates, fit, narrow
+from experiments.recipe.memory import judge_for
+from experiments.recipe.networks import Network, Pointer, Recurrent, Transformer
 from mbpa.chunker.conventions import varied
+from mbpa.chunker.lemmatizer import Lemmatizer
 from mbpa.chunker.parser import ShallowParser
-from mbpa.chunker.training import fit, untrained_parser
-from mbpa.corpora import jsonl
-from mbpa.corpora.formats import read_any, read_sentences
+from mbpa.corpora.files import expand
+from mbpa.corpora.formats import read_any
 from mbpa.features.counts import Counts
 from mbpa.features.observations import count_text
 from mbpa.methods.precedent.method import PrecedentMethod
-from mbpa.methods.precedent.metric import Metric
-from mbpa.methods.precedent.metric_training import fit_metric
-from mbpa.methods.precedent.ranking import Ranking
 from mbpa.methods.protocol import TrainingData
 from mbpa.model.parts import BUNDLED, Model, method_class
-from mbpa.networks.vectors import Vectors
-from mbpa.numeric.descent import Weights
-from mbpa.numeric.embeddings import Embeddings
 from mbpa.runtime.atomic import replacing
-from mbpa.runtime.parallel import Workers
-from mbpa.sentence import Paragraph, Sentence
-from mbpa.text.batches import batched
+from mbpa.runtime.parallel import Workers, tune_memory
+from mbpa.sentence import Sentence
+from mbpa.text.pieces import WordPieces
 from mbpa.text.tokenizer import Tokenizer
-from mbpa.training import split_off
-
-SEED = 0
-# From the development sets: the held-out fit, 1.3, left the model too modest on general text.
-TEMPERATURE = 1.2
-# Sentences for the other methods: the time of `paper` grows with its memory.
-SAMPLES = {"baseline": 10_000, "paper": 3_000, "maxent": 8_000}
 
 _Stage = TypeVar("_Stage")
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """The tests shrink these."""
+
+    teacher_layers: int = 9
+    student_layers: int = 6
+    # A third of the transformer's feed-forward units can go at no loss.
+    inner_units: int = 1024
+    # Tokens of each raw corpus for the teacher to label, and then for the transformer.
+    for_teacher: tuple[int, int, int] = (3_700_000, 3_300_000, 1_200_000)
+    for_transformer: tuple[int, int, int] = (700_000, 5_000_000, 2_300_000)
+    recurrent_epochs: int = 3
+    held_out: int = 900
+    # Sentences for the other methods: the time of `paper` grows with its memory.
+    samples: tuple[tuple[str, int], ...] = (("baseline", 10_000), ("paper", 3_000), ("maxent", 8_000))
 
 
 def log_progress(steps: Iterable[Any], description: str) -> Iterator[Any]:
@@ -63,172 +79,245 @@ def log_progress(steps: Iterable[Any], description: str) -> Iterator[Any]:
         yield step
 
 
-def mean(one: Weights, other: Weights) -> Weights:
-    return {name: (one[name] + other[name]) / 2 for name in one}
+def sample(items: Sequence[Any], size: int) -> list[Any]:
+    return random.Random(0).sample(items, min(size, len(items)))
 
 
-def mean_table(one: Embeddings, other: Embeddings) -> Embeddings:
-    keys = np.union1d(one.index.keys, other.index.keys)
-    values = sum(table.summed(table.index.find(keys)[:, None]) for table in (one, other))
-    return Embeddings.of(keys, values / 2).quantized()
-
-
+@dataclass
 class Recipe:
-    def __init__(self, corpora: Path, cache: Path, jobs: int) -> None:
-        self.corpora, self.cache, self.workers = corpora, cache, Workers(jobs)
+    corpora: Path
+    cache: Path
+    start: Path
+    minilm: Path
+    mpnet: Path | None = None
+    keep_out: Sequence[Path] = ()
+    chooser: Path | None = None
+    jobs: int = 1
+    sizes: Sizes = Sizes()
+
+    def file(self, name: str, content: Callable[[], Iterable[bytes]]) -> Path:
+        if not (path := self.cache / name).exists():
+            started = time.time()
+            with replacing(path) as stream:
+                stream.writelines(content())
+            print(f"{name}: built in {time.time() - started:.0f} s", flush=True)
+        return path
 
     def stage(self, name: str, build: Callable[[], _Stage]) -> _Stage:
-        path = self.cache / f"{name}.pickle"
-        if not path.exists():
-            started = time.time()
-            path.write_bytes(pickle.dumps(build()))
-            print(f"{name}: built in {time.time() - started:.0f} s", flush=True)
-        return pickle.loads(path.read_bytes())
+        return pickle.loads(self.file(f"{name}.pickle", lambda: [pickle.dumps(build())]).read_bytes())
+
+    def rows(self, name: str, rows: Callable[[], Iterable[dict]]) -> Path:
+        return self.file(f"{name}.jsonl", lambda: (orjson.dumps(row) + b"\n" for row in rows()))
+
+    def trained(self, name: str, network: Network, rounds: Callable[[], list], rates: Rates) -> Network:
+        def weights() -> list[bytes]:
+            rng = random.Random(0)
+            rewritten = [[examples.rewritten(example, rng) for example in each] for each in rounds()]
+            gc.freeze()
+            fit(network, rewritten, rates, self.cache / f"{name}.checkpoint")
+            return [save({key: value.half() for key, value in network.state_dict().items()})]
+
+        network.load(load_file(self.file(f"{name}.safetensors", weights)))
+        return network.eval()
+
+    @cached_property
+    def vocabulary(self) -> tuple[WordPieces, dict[str, list[str]]]:
+        ids = json.loads((self.start / "tokenizer.json").read_bytes())["model"]["vocab"]
+        return WordPieces(sorted(ids, key=ids.get)), json.loads((self.start / "labels.json").read_bytes())
 
     @cached_property
     def treebanks(self) -> dict[str, list[Sentence]]:
         names = data.GENERAL + data.BIOMEDICAL
-        return self.stage("treebanks", lambda: {n: list(read_sentences(self.corpora / n)) for n in names})
+        return self.stage("treebanks", lambda: {n: examples.read_treebank(self.corpora / n) for n in names})
+
+    def gold(self, seed: int) -> list[Example]:
+        """Other hyphens and case each time, and three in ten of the sentences that have no PP."""
+        rng, sentences = random.Random(seed), chain.from_iterable(self.treebanks.values())
+        chosen = [
+            s for s in sentences if 0 < len(s.tokens) <= examples.LONGEST and (s.pps or rng.random() < 0.3)
+        ]
+        return list(map(examples.from_sentence, varied(chosen, seed)))
+
+    def questions(
+        self, name: str, sizes: Sequence[int], known: Callable[[], Iterable[Example]]
+    ) -> list[list[str]]:
+        def choose() -> list[list[str]]:
+            held_out = mbpa.extract([*(self.corpora / each for each in data.HELD_OUT), *self.keep_out])
+            barred = {stretch for sentence in held_out for stretch in labelling.stretches(sentence.tokens)}
+            seen, chosen = {hash(tuple(example.tokens)) for example in known()}, []
+            for folder, size in zip(
+                (data.RAW_GENRES, data.RAW_GENERAL, data.RAW_BIOMEDICAL), sizes, strict=True
+            ):
+                text = islice(self.raw(folder), 0, None, 1 if folder == data.RAW_GENRES else 2)
+                chosen += labelling.questions(
+                    mbpa.load(self.chooser, effort="fast"), text, size, seen, barred
+                )
+            return sample(chosen, len(chosen))
+
+        return self.stage(f"questions-for-{name}", choose)
+
+    def raw(self, folder: str) -> Iterator[Any]:
+        return read_any(self.corpora / folder, format="text")
 
     @cached_property
-    def gold(self) -> list[Sentence]:
-        for name, sentences in self.treebanks.items():
-            for sentence in sentences:
-                sentence.source = name.partition("/")[0].upper()
-        return varied(chain.from_iterable(self.treebanks.values()), SEED)
+    def teacher(self) -> Network:
+        torch.manual_seed(0)
+        network = Transformer(
+            *self.vocabulary, load_file(self.mpnet / "model.safetensors"), self.sizes.teacher_layers
+        )
+        # The heads of Penn trees are a side task, since those have none in Universal Dependencies.
+        network.point["penn"] = Pointer(network.words.shape[1], 192)
+        contrasts = list(map(examples.from_sentence, mbpa.extract(self.corpora / data.CONTRASTS)))
+        # The contrasts join once it can parse.
+        return self.trained(
+            "teacher", network, lambda: [self.gold(0), self.gold(1) + 2 * contrasts], Rates(1.2e-4, 8e-4)
+        )
 
     @cached_property
-    def vectors(self) -> Vectors:
-        def build() -> Vectors:
-            text = read_any(
-                [self.corpora / data.RAW_GENERAL, self.corpora / data.RAW_BIOMEDICAL], format="text"
+    def teachers_labels(self) -> tuple[list[Example], list[Example]]:
+        """Of the raw text, and of the contrasts."""
+        paths = self.corpora / data.LABELLED_TEXT, self.corpora / data.LABELLED_CONTRASTS
+        if self.mpnet:
+            asked = self.questions("teacher", self.sizes.for_teacher, list)
+            contrasts = list(mbpa.extract(self.corpora / data.CONTRASTS))
+            paths = (
+                self.rows("teachers-text", lambda: labelling.labelled(self.teacher, asked)),
+                self.rows("teachers-contrasts", lambda: labelling.contrasts_in_full(self.teacher, contrasts)),
             )
-            return Vectors.train(Tokenizer("en").texts(text))
-
-        return self.stage("vectors", build)
+        text, contrasts = (list(examples.read_labelled(expand([path]))) for path in paths)
+        return sample(text, len(text)) if self.mpnet else text, contrasts
 
     @cached_property
-    def first_parser(self) -> ShallowParser:
-        def build() -> ShallowParser:
-            parser = untrained_parser(self.gold, Tokenizer("en"), self.vectors, SEED)
-            return fit(parser, self.gold, epochs=2, seed=SEED, track=log_progress)
+    def transformer(self) -> Transformer:
+        torch.manual_seed(0)
+        encoder = load_file(self.minilm / "model.safetensors")
+        network, weights = (
+            Transformer(*self.vocabulary, encoder, self.sizes.student_layers),
+            self.start / "transformer.safetensors",
+        )
 
-        return self.stage("first_parser", build)
+        def rounds(text: list[Example], seed: int) -> list[list[Example]]:
+            contrasts, half = self.teachers_labels[1], len(text) // 2
+            return [text[:half] + contrasts, text[half:] + self.gold(seed) + 2 * contrasts]
+
+        if weights.exists():
+            network.load(load_file(weights))
+        else:
+            self.trained(
+                "wide-transformer", network, lambda: rounds(self.teachers_labels[0], 0), Rates(4e-4, 1e-3)
+            )
+
+        def narrowed() -> list[list[Example]]:
+            # The first three eighths of the given labels are from a teacher that was not yet finished.
+            text, contrasts = self.teachers_labels
+            text = text[3 * len(text) // 8 :]
+            narrow(network, text[:2500] + contrasts[:300], self.sizes.inner_units)
+            return rounds(text, 1)
+
+        return self.trained("transformer", network, narrowed, Rates(2.5e-4, 5e-4))
+
+    @cached_property
+    def more_questions(self) -> list[list[str]]:
+        return self.questions("transformer", self.sizes.for_transformer, lambda: self.teachers_labels[0])
+
+    @cached_property
+    def transformers_labels(self) -> Path:
+        return self.rows(
+            "transformers-text", lambda: labelling.labelled(self.transformer, self.more_questions)
+        )
+
+    @cached_property
+    def recurrent(self) -> Recurrent:
+        torch.manual_seed(0)
+        network, weights = Recurrent(*self.vocabulary), self.start / "recurrent.safetensors"
+        if weights.exists():
+            network.load(load_file(weights))
+        else:
+            network.start_from((self.teacher if self.mpnet else self.transformer).words)
+
+        def rounds() -> list[list[Example]]:
+            """The transformer's labels are shared out over all epochs but the last."""
+            (text, contrasts), epochs = self.teachers_labels, self.sizes.recurrent_epochs
+            more = list(examples.read_labelled([self.transformers_labels]))
+            extra = [more[epoch :: epochs - 1] for epoch in range(epochs - 1)] + [[]]
+            return [text + own + self.gold(2 + epoch) + 3 * contrasts for epoch, own in enumerate(extra)]
+
+        return self.trained("recurrent", network, rounds, Rates(2e-3, 2e-3))
+
+    @cached_property
+    def parsers(self) -> list[ShallowParser]:
+        def exported() -> list[ShallowParser]:
+            lemmatizer = Lemmatizer.train(varied(chain.from_iterable(self.treebanks.values()), 0))
+            typical = self.teachers_labels[0][-20_000:]
+            networks = export(self.recurrent, typical), export(self.transformer, typical)
+            return [ShallowParser(Tokenizer("en"), network, lemmatizer) for network in networks]
+
+        return self.stage("parsers", exported)
 
     @cached_property
     def counts(self) -> Counts:
-        def count(text: Iterable[Sentence | Paragraph]) -> Counts:
-            return count_text(self.first_parser, text, workers=self.workers, track=log_progress)
+        def count() -> Counts:
+            # Half of the biomedical text is enough beside its large treebanks.
+            biomedical = islice(self.raw(data.RAW_BIOMEDICAL), 0, None, 2)
+            text = chain(self.raw(data.RAW_GENERAL), self.raw(data.RAW_GENRES), biomedical)
+            return count_text(self.parsers[0], text, workers=Workers(self.jobs), track=log_progress)
 
-        general = data.general_text(self.corpora, for_teacher=False)
-        # Half of the biomedical text is enough beside its large treebanks.
-        biomedical = islice(read_any(self.corpora / data.RAW_BIOMEDICAL, format="text"), 0, None, 2)
-        return self.stage("general_counts", lambda: count(general)) + self.stage(
-            "biomedical_counts", lambda: count(biomedical)
-        )
+        return self.stage("counts", count)
 
     @cached_property
-    def treebank_networks(self) -> tuple[ShallowParser, Metric]:
-        return self.stage(
-            "treebank_networks",
-            lambda: fit_metric(
-                self.first_parser,
-                self.counts,
-                split_off(self.gold)[0],
-                epochs=4,
-                seed=SEED,
-                track=log_progress,
-            ),
-        )
-
-    @cached_property
-    def silver(self) -> list[Sentence]:
-        return varied(read_sentences(self.cache / data.TEACHER_LABELS), SEED)
-
-    @cached_property
-    def taught_networks(self) -> tuple[ShallowParser, Metric]:
-        """Trained on the treebanks and the teacher's labels together."""
-
-        def build() -> tuple[ShallowParser, Metric]:
-            sentences = split_off(self.gold)[0] + self.silver
-            return fit_metric(
-                self.first_parser, self.counts, sentences, epochs=5, seed=SEED, track=log_progress
+    def model(self) -> Model:
+        model = Model.of(self.parsers[0], self.counts, self.parsers[1].network)
+        treebank = [
+            replace(sentence, source=name.partition("/")[0].upper())
+            for name, sentences in self.treebanks.items()
+            for sentence in sentences
+            if sentence.pps
+        ]
+        held_out = [
+            sentence
+            for name in data.HELD_OUT
+            for sentence in sample(
+                [s for s in mbpa.extract(self.corpora / name) if s.pps], self.sizes.held_out
             )
-
-        return self.stage("taught_networks", build)
-
-    @cached_property
-    def final_networks(self) -> tuple[ShallowParser, Metric]:
-        """The teacher's labels are all general text, so a last round gives biomedical text its share."""
-
-        def build() -> tuple[ShallowParser, Metric]:
-            (parser, metric), gold = self.taught_networks, split_off(self.gold)[0]
-            sentences = gold + [s for s in gold if s.source in ("CRAFT", "GENIA")] + self.silver[::2]
-            return fit_metric(
-                parser, self.counts, sentences, epochs=2.5, seed=SEED, start=metric, track=log_progress
+        ]
+        judges = {}
+        for parser in self.parsers:
+            training, name = (
+                TrainingData(Model.of(parser, self.counts), treebank, list, track=log_progress),
+                parser.network.name,
             )
-
-        return self.stage("final_networks", build)
-
-    @cached_property
-    def averaged_networks(self) -> tuple[ShallowParser, Metric]:
-        """The mean of the weights before and after the last round is better than either."""
-        (early_parser, early_metric), (parser, metric) = self.taught_networks, self.final_networks
-        early, late = early_parser.network, parser.network
-        network = replace(
-            late,
-            spelling=mean_table(early.spelling, late.spelling),
-            weights=mean(early.weights, late.weights),
-        )
-        averaged = Metric(
-            mean_table(early_metric.features, metric.features), mean(early_metric.weights, metric.weights)
-        )
-        return replace(parser, network=network), averaged
-
-    def model(self, parser: ShallowParser, metric: Metric) -> Model:
-        model = Model.of(parser, self.counts)
-        learning, held_out = split_off(self.gold)
-        training_data = TrainingData(model, [s for s in learning if s.pps], list, track=log_progress)
-        precedent = PrecedentMethod.train(training_data, metric, held_out)
-        precedent.settings = replace(precedent.settings, temperature=TEMPERATURE)
-        model.add("precedent", precedent)
-        for name, size in SAMPLES.items():
-            sample = random.Random(SEED).sample(training_data.treebank, size)
-            model.add(name, method_class(name).train(replace(training_data, treebank=sample)))
+            judges[name] = self.stage(f"judge-of-{name}", partial(judge_for, training, held_out))
+        model.add("precedent", PrecedentMethod(self.counts, judges))
+        for name, size in self.sizes.samples:
+            model.add(name, method_class(name).train(TrainingData(model, sample(treebank, size), list)))
         return model
-
-    def write_questions(self) -> None:
-        """The sentences on which the treebank-only model is least sure, token for token."""
-        parser, metric = self.treebank_networks
-        doubts = []
-        for items in log_progress(batched(data.general_text(self.corpora, for_teacher=True)), "Choosing"):
-            sentences = [s for s in parser.sentences(items) if 5 <= len(s.tokens) <= 50]
-            ranking = Ranking.of(parser.parse(sentences), metric, self.counts)
-            sentence_of = ranking.pairs.chunks.sentence[ranking.pairs.phrases.first]
-            doubt = np.bincount(sentence_of, np.exp(-ranking.margins / 2), len(sentences))
-            doubts += [
-                (share / (len(s.tokens) + 5), s.tokens) for share, s in zip(doubt, sentences, strict=True)
-            ]
-        with replacing(self.cache / data.TEACHER_QUESTIONS) as stream:
-            stream.writelines(jsonl.dumps(Sentence(tokens)) for _, tokens in sorted(doubts, reverse=True))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("corpora", type=Path)
     parser.add_argument("cache", type=Path)
+    parser.add_argument("--start", type=Path, required=True)
+    parser.add_argument("--minilm", type=Path, required=True, help="the folder of all-MiniLM-L6-v2")
+    parser.add_argument("--mpnet", type=Path, help="the folder of all-mpnet-base-v2")
+    parser.add_argument(
+        "--keep-out", type=Path, nargs="*", default=(), help="test sets that no text may overlap"
+    )
+    parser.add_argument(
+        "--chooser", type=Path, help="whose doubts choose the text; by default the bundled model"
+    )
+    parser.add_argument("--jobs", type=int, default=2, help="processes for counting")
+    parser.add_argument("--until", choices=["more_questions", "transformers_labels", "recurrent", "counts"])
     parser.add_argument("-o", "--output", type=Path, default=BUNDLED)
-    parser.add_argument("--jobs", type=int, default=2)
-    arguments = parser.parse_args()
-    gc.disable()
-    arguments.cache.mkdir(parents=True, exist_ok=True)
-    recipe = Recipe(arguments.corpora, arguments.cache, arguments.jobs)
-    if (arguments.cache / data.TEACHER_LABELS).exists():
-        recipe.model(*recipe.averaged_networks).save(arguments.output)
+    options = vars(parser.parse_args())
+    until, output = options.pop("until"), options.pop("output")
+    tune_memory()
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    if until:
+        getattr(Recipe(**options), until)
     else:
-        recipe.model(*recipe.treebank_networks).save(arguments.output)
-        recipe.write_questions()
-        print("This model lacks the teacher's labels: run experiments.teacher, then this again.")
+        Recipe(**options).model.save(output)
 
 
 if __name__ == "__main__":

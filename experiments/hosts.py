@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from mbpa.corpora.treebanks.tree import Tree, head_child
-from mbpa.numeric.arrays import Floats, Ints, exact_kernel
+from mbpa.numeric.arrays import Floats, Ints
+from mbpa.numeric.kernels import exact_kernel
 
 _IMPOSSIBLE = -1e30
 _BEAM = 11.0

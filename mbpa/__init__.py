@@ -7,10 +7,11 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from mbpa.errors import InputError, MbpaError
-from mbpa.sentence import PP, Chunk, Sentence
+from mbpa.sentence import PP, Chunk, Frame, Sentence
 
 if TYPE_CHECKING:
     from mbpa.attacher import Attacher, load
+    from mbpa.corpora.dataframes import to_dataframe
     from mbpa.corpora.formats import read_sentences as extract
     from mbpa.evaluation.scores import Evaluation, evaluate
     from mbpa.learners.knn import KNNClassifier
@@ -19,8 +20,8 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
-    "PP", "Attacher", "Chunk", "Evaluation", "Explanation", "InputError", "KNNClassifier", "MbpaError",
-    "Precedent", "Sentence", "evaluate", "extract", "load", "train",
+    "PP", "Attacher", "Chunk", "Evaluation", "Explanation", "Frame", "InputError", "KNNClassifier",
+    "MbpaError", "Precedent", "Sentence", "evaluate", "extract", "load", "to_dataframe", "train",
 ]  # fmt: skip
 
 # spaCy imports this package for every pipeline that it builds, so the heavy parts wait until used.
@@ -33,6 +34,7 @@ _LAZY = {
     "KNNClassifier": "learners.knn:KNNClassifier",
     "Explanation": "methods.precedent.explanation:Explanation",
     "Precedent": "methods.precedent.explanation:Precedent",
+    "to_dataframe": "corpora.dataframes:to_dataframe",
     "train": "training:train",
 }
 

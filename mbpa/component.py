@@ -31,24 +31,53 @@ _MODEL = "model"
 
 @Language.factory(
     "mbpa",
-    assigns=["doc.spans", "token._.pp_anchor", "token._.pp_confidence", "span._.pp_anchor"],
-    default_config={"model": None, "method": None, "reattach": False, "use_tags": False},
+    assigns=[
+        "doc.spans",
+        "token._.pp_anchor",
+        "token._.pp_confidence",
+        "span._.pp_anchor",
+        "span._.pp_object",
+        "span._.pp_role",
+        "span._.pp_extent",
+        "doc._.pps",
+        "doc._.frames",
+    ],
+    default_config={
+        "model": None,
+        "method": None,
+        "reattach": False,
+        "use_tags": False,
+        "effort": "balanced",
+    },
     default_score_weights={"pp_acc": 1.0, "pp_not_retrieved": None, "pp_extra": None},
 )
 def make_component(
-    nlp: Language, name: str, model: str | None, method: str | None, reattach: bool, use_tags: bool
+    nlp: Language,
+    name: str,
+    model: str | None,
+    method: str | None,
+    reattach: bool,
+    use_tags: bool,
+    effort: str = "balanced",
 ) -> "Component":
-    return Component(name, model=model, method=method, reattach=reattach, use_tags=use_tags)
+    return Component(name, model=model, method=method, reattach=reattach, use_tags=use_tags, effort=effort)
 
 
 class Component:
     """Sets `doc.spans["pp"]`, `doc.spans["chunks"]` and the anchors; with `reattach`, heads too."""
 
     def __init__(
-        self, name: str, *, model: str | None, method: str | None, reattach: bool, use_tags: bool
+        self,
+        name: str,
+        *,
+        model: str | None,
+        method: str | None,
+        reattach: bool,
+        use_tags: bool,
+        effort: str = "balanced",
     ) -> None:
         self.name, self.model, self.method = name, model, method
-        self.reattach, self.use_tags = reattach, use_tags
+        self.reattach, self.use_tags, self.effort = reattach, use_tags, effort
         self._attacher: Attacher | None = None
 
     @property
@@ -61,7 +90,7 @@ class Component:
     def _load(self, path: str | Path | None) -> "Attacher":
         from mbpa.attacher import load
 
-        return load(path, self.method, reattach=self.reattach)
+        return load(path, self.method, effort=self.effort, reattach=self.reattach)
 
     def initialize(
         self, get_examples: Callable[[], Iterable[Example]] | None = None, *, nlp: Language | None = None
@@ -137,7 +166,7 @@ class Component:
         return buffer.getvalue()
 
     def from_bytes(self, data: bytes, *, exclude: Iterable[str] = ()) -> Self:
-        # A model reads its parts when it needs them, so the folder must live as long as we do.
+        # A search index is read from disk, so the folder must live as long as we do.
         folder = tempfile.mkdtemp(prefix="mbpa-")
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
         with zipfile.ZipFile(io.BytesIO(data)) as archive:

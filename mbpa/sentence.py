@@ -68,7 +68,11 @@ class PP:
     accept : sequence of int
         In gold data, every token that counts as the right anchor.
     kind : str or None
-        In gold data, the anchor's type: "NP", "VP" or "other".
+        The anchor's type: "NP", "VP" or "other".
+    extent : (int, int) or None
+        The whole phrase, with all that hangs on the object and its conjuncts.
+    role : str or None
+        "time", "place", "direction", "manner", "purpose", "agent", "recipient" or "amount".
     """
 
     prep: Span
@@ -80,11 +84,55 @@ class PP:
     alternatives: Sequence[tuple[int, float]] = ()
     accept: Sequence[int] = ()
     kind: str | None = None
+    extent: Span | None = None
+    role: str | None = None
 
     @property
     def is_soft(self) -> bool:
         """Whether, as a training label, it stands for its probabilities rather than one anchor."""
         return self.step == Step.TEACHER
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        _restore(self, state[1])
+
+
+@dataclass(slots=True)
+class Frame:
+    """A main verb or a copula with what belongs to it. Heads are as in Universal Dependencies.
+
+    Parameters
+    ----------
+    verb : int
+        Its token.
+    subject, object : int or None
+        Their head tokens. A passive has a subject, and a verb may share that of another.
+    pps : list of int
+        Which of the sentence's PPs have this verb as their anchor.
+    predicate : int or None
+        The head of what a copula says of its subject.
+    subject_span, object_span, predicate_span : (int, int) or None
+        The whole phrases, with their conjuncts and PPs.
+    subject_conjuncts, object_conjuncts : list of int
+        The heads of the later conjuncts: "Ben" in "Ada and Ben".
+    particle : int or None
+        As "up" in "gave up".
+    passive, negated : bool
+        Whether the verb is.
+    """
+
+    verb: int
+    subject: int | None = None
+    object: int | None = None
+    pps: list[int] = field(default_factory=list)
+    predicate: int | None = None
+    subject_span: Span | None = None
+    object_span: Span | None = None
+    predicate_span: Span | None = None
+    subject_conjuncts: list[int] = field(default_factory=list)
+    object_conjuncts: list[int] = field(default_factory=list)
+    particle: int | None = None
+    passive: bool = False
+    negated: bool = False
 
 
 @dataclass(slots=True)
@@ -111,6 +159,10 @@ class Sentence:
         What the input's record held besides, to be carried through to the output.
     conllu_rows : list of str or None
         The CoNLL-U rows that it was read from.
+    frames : list of Frame or None
+        One for each main verb and copula; None if the model does not predict them.
+    label : hashable or None
+        The index label of its text, if that came in a pandas Series.
     """
 
     tokens: list[str]
@@ -126,6 +178,8 @@ class Sentence:
     read_from: str | None = field(default=None, compare=False, repr=False, kw_only=True)
     fields: dict[str, Any] | None = None
     conllu_rows: list[str] | None = field(default=None, compare=False, repr=False)
+    frames: list[Frame] | None = None
+    label: Any = field(default=None, compare=False, repr=False, kw_only=True)
 
     def words(self, span: Span) -> str:
         """Some of the tokens as one string.
@@ -141,6 +195,25 @@ class Sentence:
             The tokens with a space between each two.
         """
         return " ".join(self.tokens[span[0] : span[1]])
+
+    def written(self, span: Span) -> str:
+        """Some of the tokens, spaced as in the source if that is known.
+
+        Parameters
+        ----------
+        span : (int, int)
+            The tokens, as [start, end).
+
+        Returns
+        -------
+        str
+            With one space wherever the source has any white space.
+        """
+        offsets = (self.offsets or [])[span[0] : span[1]]
+        if not offsets:
+            return self.words(span)
+        gaps = ["", *(" " * (this[1] < following[0]) for this, following in pairwise(offsets))]
+        return "".join(map(str.__add__, gaps, self.tokens[span[0] : span[1]]))
 
     def chunk_spans(self) -> list[Chunk]:
         """The chunks as spans.
@@ -177,14 +250,15 @@ class Sentence:
     @property
     def text(self) -> str:
         """The tokens, spaced as in the source if that is known."""
-        return "".join(token + " " * space for token, space in zip(self.tokens, self.spaces(), strict=True))[
-            :-1
-        ]
+        return self.written((0, len(self.tokens)))
 
     def _repr_html_(self) -> str:
         from mbpa.view.page import fragment
 
         return fragment([self])
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        _restore(self, state[1])
 
 
 class Sentences(list[Sentence]):
@@ -243,3 +317,9 @@ def chunk_of_each_token(chunks: Iterable[Chunk], length: int) -> list[Chunk]:
     for chunk in chunks:
         of_token[chunk.start : chunk.end] = [chunk] * (chunk.end - chunk.start)
     return of_token
+
+
+def _restore(thing: PP | Sentence, values: dict[str, Any]) -> None:
+    """A pickle of an earlier release lacks the later fields, all of which default to None."""
+    for name in thing.__dataclass_fields__:
+        setattr(thing, name, values.get(name))

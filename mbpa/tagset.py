@@ -96,3 +96,16 @@ def among(values: NDArray[Any], wanted: Sequence[int]) -> NDArray[np.bool_]:
     table[list(wanted)] = True
     found: NDArray[np.bool_] = table[values]
     return found
+
+
+# The Penn Treebank's function tags that name a role. CLR, as in "rely on", is none.
+ROLE_OF_FUNCTION = {
+    "LGS": "agent", "TMP": "time", "LOC": "place", "DIR": "direction", "MNR": "manner", "PRP": "purpose",
+    "EXT": "amount", "BNF": "recipient", "DTV": "recipient",
+}  # fmt: skip
+ROLES = (None, *dict.fromkeys(ROLE_OF_FUNCTION.values()))
+
+
+def anchor_kind(label: str) -> str:
+    """An anchor's type, from its chunk's kind or label."""
+    return label[-2:] if label[-3:] in ("NP", "VP", "-NP", "-VP") else "other"

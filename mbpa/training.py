@@ -21,6 +21,7 @@ from mbpa.features.observations import count_text
 from mbpa.methods.paper.classifier import LEARNERS
 from mbpa.methods.precedent.method import PrecedentMethod
 from mbpa.methods.precedent.metric_training import fit_metric
+from mbpa.methods.precedent.training import train_judge
 from mbpa.methods.protocol import TrainingData
 from mbpa.model.parts import Model, method_class
 from mbpa.networks.vectors import Vectors
@@ -152,7 +153,8 @@ class Trainer:
         for name in methods:
             if name == "precedent":
                 seen = TrainingData(model, split_off(treebank)[0], training_data.raw, track=track)
-                model.add(name, PrecedentMethod.train(seen, metric, held_out))
+                judges = {parser.network.name: train_judge(seen, metric, held_out)}
+                model.add(name, PrecedentMethod(counts, judges))
             else:
                 model.add(name, method_class(name).train(training_data))
         return model

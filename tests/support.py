@@ -62,3 +62,12 @@ def command(*arguments):
 
 def run_process(*arguments, **options):
     return subprocess.run(command(*arguments), capture_output=True, text=True, **options)
+
+
+PROSE = (
+    "After the storm, the fishermen mended their nets on the beach and sang songs about the sea. "
+    "The letter from the bank was not answered by Ada or her brother. Put the jar of figs on the top shelf. "
+    "She is proud of the garden behind her house, which was planted in 1990 by a man from Leeds. "
+    "I saw the man with the telescope. We drove to Leeds (by way of York) for the wedding of two friends. "
+    "He painted the fence in the garden. They asked him to give up smoking before and after meals. Yes!"
+)

@@ -108,3 +108,53 @@ def test_reattaching_and_scoring_against_a_parse(parse, node):
 def test_reattaching_needs_a_parse():
     with pytest.raises(mbpa.MbpaError, match="needs a dependency parse"):
         pipeline(reattach=True)(TEXT)
+
+
+def described(doc):
+    pps = [
+        (s.text, s._.pp_object.text, s._.pp_role, s._.pp_extent.text, s._.pp_anchor.text) for s in doc._.pps
+    ]
+    return pps, [(f.verb.text, f.subject_span.text, [pp.text for pp in f.pps]) for f in doc._.frames]
+
+
+STORY = "Old Mira slept on the roof of the barn."
+PPS = [
+    ("on the roof", "roof", "place", "on the roof of the barn", "slept"),
+    ("of the barn", "barn", None, "of the barn", "roof"),
+]
+FRAMES = [("slept", "Old Mira", ["on the roof"])]
+
+
+def test_frames_survive_every_serializer(nlp):
+    doc = nlp(STORY)
+    copies = [
+        doc,
+        *DocBin().from_bytes(DocBin(docs=[doc], store_user_data=True).to_bytes()).get_docs(nlp.vocab),
+        Doc(nlp.vocab).from_json(json.loads(json.dumps(doc.to_json(underscore=["mbpa"])))),
+        *nlp.pipe([STORY], n_process=2),
+    ]
+    assert [described(copy) for copy in copies] == [(PPS, FRAMES)] * 4
+    assert described(Doc.from_docs([doc, nlp(STORY)])) == (2 * PPS, 2 * FRAMES)
+    assert doc.to_json(underscore=["frames"])["_"]["frames"][0]["subject_span"] == [0, 2]
+
+
+def test_frames_survive_merging_splitting_and_cutting(nlp):
+    doc = nlp(STORY)
+    part = doc[3:].as_doc(copy_user_data=True)
+    assert [(span.text, str(span._.pp_anchor)) for span in part._.pps] == [
+        ("on the roof", "None"),
+        ("of the barn", "roof"),
+    ]
+    assert [span.text for span in doc[:6].as_doc(copy_user_data=True)._.pps] == ["on the roof"]
+    with doc.retokenize() as retokenizer:
+        retokenizer.merge(doc[0:2])
+    assert described(doc) == (PPS, FRAMES)
+    with doc.retokenize() as retokenizer:
+        retokenizer.split(doc[0], ["O", "ld ", "Mira"], heads=[doc[1]] * 3)
+    assert described(doc) == (PPS, FRAMES)
+
+
+def test_effort_and_a_model_without_frames(toy):
+    assert pipeline(effort="best").get_pipe("mbpa").attacher.effort == "best"
+    assert pipeline(model=str(toy.model))("We ate a pie with nuts.")._.frames is None
+    assert pipeline()("A fine day.")._.frames == []

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import sys
+import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, field
@@ -91,17 +92,17 @@ class Job:
         return self.summary
 
     def _stream(self, results: Iterable[Result], report: Callable[[Summary], None]) -> None:
-        join, held = self.runner.writer.join, []
+        writer = self.runner.writer
         with ExitStack() as stack:
-            stream = sys.stdout.buffer
+            held = stream = sys.stdout.buffer
             for result in results:
-                if result.part.is_first and result.part.path:
-                    stream = stack.enter_context(result.part.path.open("wb"))
-                held.append(result.data)
-                if not join or result.part.is_last:
-                    stream.write(join(b"".join(held)) if join else result.data)
-                    stream.flush()
-                    held.clear()
+                if result.part.is_first:
+                    stream = stack.enter_context(result.part.path.open("wb")) if result.part.path else stream
+                    held = stack.enter_context(tempfile.TemporaryFile()) if writer.is_joined else stream
+                held.write(result.data)
+                if writer.is_joined and result.part.is_last:
+                    writer.join(held, stream)
+                stream.flush()
                 self.summary.add(result)
                 report(self.summary)
 
@@ -136,9 +137,9 @@ class Job:
             return
         if part.is_void:
             partial.unlink()
-        elif join := self.runner.writer.join:
-            with replacing(part.path) as stream:
-                stream.write(join(partial.read_bytes()))
+        elif self.runner.writer.is_joined:
+            with partial.open("rb") as parts, replacing(part.path) as stream:
+                self.runner.writer.join(parts, stream)
             partial.unlink()
         else:
             publish(partial, part.path)

@@ -3,34 +3,40 @@
 import bz2
 import gzip
 import lzma
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
-from mbpa.corpora import conll2000, conllu, jsonl, rrr, slashes, tables
+from mbpa.corpora import conll2000, conllu, delimited, jsonl, rrr, slashes
 from mbpa.corpora.formats import EXTENSIONS, extension
-from mbpa.errors import MbpaError
+from mbpa.corpora.rows import LAYOUTS
+from mbpa.errors import MbpaError, import_extra
 from mbpa.methods.precedent.explanation import Explanation
 from mbpa.sentence import Sentence
 from mbpa.view import page
+from mbpa.view.listing import listing
 
 # The extension that each format gets in a folder of outputs.
 OUTPUTS = {
     "table": ".txt", "jsonl": ".jsonl", "csv": ".csv", "tsv": ".tsv", "conllu": ".conllu",
     "conll2000": ".conll", "slash": ".slash", "docbin": ".spacy", "html": ".html",
-    "quadruples": ".rrr",
+    "quadruples": ".rrr", "parquet": ".parquet", "frames": ".csv",
 }  # fmt: skip
 _BY_EXTENSION = {
     **{suffix: name for suffix, name in EXTENSIONS.items() if name in OUTPUTS},
-    **{suffix: name for name, suffix in OUTPUTS.items()},
+    **{suffix: name for name, suffix in reversed(OUTPUTS.items())},
     ".htm": "html",
     ".conll2000": "conll2000",
 }
 _BY_SENTENCE: dict[str, Callable[[Sentence], bytes]] = {
-    "jsonl": jsonl.dumps, "conllu": conllu.dumps, "conll2000": conll2000.dumps, "slash": slashes.dumps,
+    "conllu": conllu.dumps, "conll2000": conll2000.dumps, "slash": slashes.dumps,
 }  # fmt: skip
 _DELIMITERS = {"csv": ",", "tsv": "\t"}
+# The batches of these formats cannot be put end to end, so each is kept with its length until the last.
+_JOINED = "docbin", "parquet"
+_LENGTH_BYTES = 8
 # Streams of these formats may be joined end to end, so each batch is compressed on its own.
 _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
     ".gz": partial(gzip.compress, compresslevel=5, mtime=0),
@@ -44,21 +50,30 @@ class Writer:
     format: str
     compression: str = ""
     language: str = "en"
+    # What a table has a row for: "pps" or "frames".
+    rows: str = "pps"
 
     def __post_init__(self) -> None:
         if self.format not in OUTPUTS:
             raise MbpaError(f"there is no output format {self.format!r}; choose from {', '.join(OUTPUTS)}")
-        if self.format == "docbin" and self.compression:
-            raise MbpaError(f"a DocBin is compressed already; leave {self.compression} out of the name")
+        if self.is_joined and self.compression:
+            raise MbpaError(f"{self.format} is compressed already; leave {self.compression} out of the name")
+        if self.format == "parquet":
+            import_extra("pyarrow", "tables")
+
+    @classmethod
+    def named(cls, format: str) -> "Writer":
+        return cls("csv", rows="frames") if format == "frames" else cls(format)
 
     @classmethod
     def for_file(cls, path: Path, format: str | None) -> "Writer":
         suffix = extension(path)
         if not format and suffix and suffix not in _BY_EXTENSION:
-            raise MbpaError(
-                f"{path}: {suffix} names no output format; use --to, or one of {' '.join(OUTPUTS.values())}"
-            )
+            known = " ".join(dict.fromkeys(OUTPUTS.values()))
+            raise MbpaError(f"{path}: {suffix} names no output format; use --to, or one of {known}")
         compression = path.suffix.lower() if path.suffix.lower() in _COMPRESSORS else ""
+        if format == "frames":
+            return cls(suffix[1:] if suffix in (".tsv", ".parquet") else "csv", compression, rows="frames")
         return cls(format or _BY_EXTENSION.get(suffix, "jsonl"), compression)
 
     def dumps(
@@ -70,11 +85,15 @@ class Writer:
         is_first: bool = True,
         is_last: bool = True,
     ) -> bytes:
-        """A piece of an output. `carried` names the input's fields that get columns of their own."""
-        if self.format in _BY_SENTENCE:
+        """A part of an output. `carried` names the input's fields that get columns of their own."""
+        layout = LAYOUTS[self.rows]
+        if self.format == "jsonl":
+            data = jsonl.dumps(sentences)
+        elif self.format in _BY_SENTENCE:
             data = b"".join(map(_BY_SENTENCE[self.format], sentences))
         elif delimiter := _DELIMITERS.get(self.format):
-            data = tables.header(carried, delimiter) * is_first + tables.dumps(sentences, carried, delimiter)
+            data = delimited.header(layout, carried, delimiter) * is_first
+            data += delimited.dumps(layout, sentences, carried, delimiter)
         elif self.format == "html":
             body = page.fragment(sentences, explanations)
             data = (page.header("PP attachments") * is_first + body + page.FOOTER * is_last).encode()
@@ -84,23 +103,36 @@ class Writer:
             from mbpa.corpora import docbin
 
             data = docbin.dumps(sentences)
+        elif self.format == "parquet":
+            from mbpa.corpora import parquet
+
+            data = parquet.dumps(layout, sentences)
         else:
-            data = "".join(map(_table, sentences)).encode(errors="replace")
+            data = "".join(map(listing, sentences)).encode(errors="replace")
+        if self.is_joined:
+            return len(data).to_bytes(_LENGTH_BYTES, "little") + data
         return _COMPRESSORS[self.compression](data) if self.compression else data
 
     @property
-    def join(self) -> Callable[[bytes], bytes] | None:
-        """How to make the pieces into one file, if putting them end to end is not enough."""
-        if self.format != "docbin":
-            return None
-        from mbpa.corpora import docbin
+    def is_joined(self) -> bool:
+        return self.format in _JOINED
 
-        return docbin.joined
+    def join(self, parts: BinaryIO, output: BinaryIO) -> None:
+        """Make what `dumps` gave, put end to end, into one file."""
 
+        def batches() -> Iterator[bytes]:
+            parts.seek(0)
+            while length := parts.read(_LENGTH_BYTES):
+                yield parts.read(int.from_bytes(length, "little"))
 
-def printable(text: str) -> str:
-    """Control characters in a text must not steer the terminal."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else "\ufffd" for c in text)
+        if self.format == "docbin":
+            from mbpa.corpora import docbin
+
+            docbin.join(batches, output)
+        else:
+            from mbpa.corpora import parquet
+
+            parquet.join(LAYOUTS[self.rows], batches, output)
 
 
 def _quadruples(sentences: Sequence[Sentence], language: str) -> bytes:
@@ -120,16 +152,3 @@ def _quadruples(sentences: Sequence[Sentence], language: str) -> bytes:
         if forms
     ]
     return b"".join(map(rrr.dumps, rows))
-
-
-def _table(sentence: Sentence) -> str:
-    if not sentence.tokens:
-        return ""
-    rows = [("phrase", "anchor", "confidence", "step")]
-    for pp in sentence.pps or ():
-        anchor = "-" if pp.anchor is None else sentence.tokens[pp.anchor]
-        confidence = "" if pp.confidence is None else f"{pp.confidence:.2f}"
-        rows.append((sentence.words(pp.span), anchor, confidence, pp.step or ""))
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-    return "\n".join(map(printable, [sentence.text, *(lines if sentence.pps else ["  (no PP)"])])) + "\n\n"

@@ -1,59 +1,98 @@
-"""From the network's scores to tags and chunk labels."""
+"""From a network's scores to tags and chunk labels."""
 
 import numpy as np
 
-from mbpa.networks.trainable import TrainableNetwork
-from mbpa.numeric.arrays import Floats, Ints, gather_runs, kernel, run_of
+from mbpa.networks.protocol import Network, Reading
+from mbpa.numeric.arrays import Flags, Floats, Ints, gather_runs, run_of
 from mbpa.tagset import Kind, WordClass, among, chunk_kinds, word_classes
 from mbpa.text.spelling import word_keys
 from mbpa.text.tables import TokenTable
 
 # In logits. A missed preposition costs more than one too many.
 _PREPOSITION_BONUS = 1.0
-# Treebanks are full of verbless titles, so the network too readily reads a sentence as one.
+# Treebanks are full of verbless titles, so a network too readily reads a sentence as one.
 _ONLY_VERB_BONUS = 3.0
 _NEVER_PREPOSITIONS = (WordClass.FINITE_VERB, WordClass.PRONOUN, WordClass.NUMBER)
+_BARRED = -1e4
 
 
 class Decoder:
     """Fills in the tags and chunks that a batch was not given."""
 
-    def __init__(self, network: TrainableNetwork, words: TokenTable) -> None:
+    def __init__(self, network: Network, words: TokenTable) -> None:
         self.network, self.words, labels = network, words, network.chunks
         self.tags, self.chunks = words.given("tags", network.tags), words.given("chunks", labels)
-        self._is_bare = (self.tags.ids[words.starts[:-1]] < 0) & (self.chunks.ids[words.starts[:-1]] < 0)
-        # A tag that came with the input is taken at its word.
-        classes = word_classes(self.tags.names)
-        self._is_never_prep = np.append(among(classes, _NEVER_PREPOSITIONS), False)[self.tags.ids]
-        self._prep_columns = len(network.tags) + np.flatnonzero(chunk_kinds(labels) == Kind.PP)
         # For each I- label, the number of its B- label.
         self._opener = np.array(
             [labels.index(f"B{label[1:]}") if label[0] == "I" else -1 for label in labels]
         )
-        self._bonus = np.array([_PREPOSITION_BONUS * (label == "B-PP") for label in labels], np.float32)
 
-    def decode(self, states: Floats, tokens: Ints, starts: Ints) -> None:
-        scores = self.network.scores(states)
-        if len(barred := np.flatnonzero(self._is_never_prep[tokens])):
-            scores[np.ix_(barred, self._prep_columns)] = -1e4
-        paths = np.empty((len(tokens), len(self._opener)), np.int32)
-        totals = np.empty((2, len(self._opener)), np.float32)
-        _decode(
-            scores, starts, self._opener, self._bonus, paths, totals, tokens, self.tags.ids, self.chunks.ids
+    def decode(self, reading: Reading) -> None:
+        tags, chunks, firsts = self.tags.ids, self.chunks.ids, self.words.starts[:-1]
+        is_free = chunks < 0
+        is_bare = (tags[firsts] < 0) & (chunks[firsts] < 0)
+        of_tags, of_chunks = np.hsplit(reading.scores, [len(self.network.tags)])
+        np.copyto(chunks, self._labels(of_chunks), where=is_free, casting="unsafe")
+        np.copyto(tags, of_tags.argmax(axis=1), where=tags < 0, casting="unsafe")
+        self._supply_verbs(of_tags, of_chunks, np.flatnonzero(is_bare))
+        if reading.syntax:
+            self._join_prepositions(reading.syntax.heads, is_free)
+
+    def _labels(self, scores: Floats) -> Ints:
+        """The best labels in which I-X follows B-X or I-X. Nearly always each token's best fit together."""
+        labels, words = self.network.chunks, self.words
+        scores = scores + np.array([_PREPOSITION_BONUS * (label == "B-PP") for label in labels], np.float32)
+        # A tag that came with the input is taken at its word.
+        is_barred = np.append(among(word_classes(self.tags.names), _NEVER_PREPOSITIONS), False)[self.tags.ids]
+        scores[np.ix_(np.flatnonzero(is_barred), np.flatnonzero(chunk_kinds(labels) == Kind.PP))] = _BARRED
+        best: Ints = scores.argmax(axis=1)
+        previous, opener = np.roll(best, 1), self._opener[best]
+        previous[words.starts[:-1]] = -1
+        broken = np.unique(words.sentence_of[(opener >= 0) & (previous != best) & (previous != opener)])
+        tokens, starts = gather_runs(words.starts, broken[np.argsort(-np.diff(words.starts)[broken])])
+        if len(tokens):
+            best[tokens] = self._viterbi(scores[tokens], starts)
+        return best
+
+    def _viterbi(self, scores: Floats, starts: Ints) -> Ints:
+        """For sentences, longest first, which step through their tokens together."""
+        lengths, inner = np.diff(starts), np.flatnonzero(self._opener >= 0)
+        opener, came_from = self._opener[inner], np.zeros(scores.shape, np.int64)
+        scores[np.ix_(starts[:-1], inner)] = -1e9
+        steps = [starts[:-1][: np.count_nonzero(lengths > step)] + step for step in range(1, lengths[0])]
+        for tokens in steps:
+            before = scores[tokens - 1]
+            came = np.repeat(before.argmax(axis=1)[:, None], before.shape[1], axis=1)
+            came[:, inner] = np.where(before[:, inner] > before[:, opener], inner, opener)
+            scores[tokens] += np.take_along_axis(before, came, axis=1) - before.max(axis=1, keepdims=True)
+            came_from[tokens] = came
+        best: Ints = scores.argmax(axis=1)
+        for tokens in reversed(steps):
+            best[tokens - 1] = came_from[tokens, best[tokens]]
+        return best
+
+    def _join_prepositions(self, heads: Ints, is_free: Flags) -> None:
+        """Two that share an object, as in "before and after lunch", are one preposition."""
+        labels, sentence_of = self.chunks.ids, self.words.sentence_of
+        is_prep = (chunk_kinds(self.chunks.names) == Kind.PP)[labels] & is_free
+        is_conjunction = word_classes(self.tags.names)[self.tags.ids] == WordClass.CONJUNCTION
+        first = np.flatnonzero(
+            is_prep[:-2] & is_conjunction[1:-1] & is_prep[2:] & (sentence_of[:-2] == sentence_of[2:])
         )
+        first = first[(heads[first] > first) | (heads[first + 2] == first)]
+        labels[first + 1] = labels[first + 2] = self.chunks.names.index("I-PP")
 
-    def supply_verbs(self, states: Floats) -> None:
+    def _supply_verbs(self, of_tags: Floats, of_chunks: Floats, sentences: Ints) -> None:
         """Give a sentence that has a full stop but no verb its likeliest finite verb, if one is near."""
         network, words, chunks = self.network, self.words, self.chunks
         finite = np.flatnonzero(word_classes(network.tags) == WordClass.FINITE_VERB)
         verbs = np.bincount(words.sentence_of, (chunk_kinds(chunks.names) == Kind.VP)[chunks.ids])
         has_stop = words.keys[words.starts[1:] - 1] == word_keys(["."])[0]
-        lacking = np.flatnonzero(self._is_bare & has_stop & (verbs == 0))
+        lacking = sentences[(has_stop & (verbs == 0))[sentences]]
         if not len(lacking) or not len(finite) or "B-VP" not in network.chunks:
             return
         tokens, starts = gather_runs(words.starts, lacking)
-        of_tags, of_chunks = np.hsplit(network.scores(states[tokens]), [len(network.tags)])
-        verb = network.chunks.index("B-VP")
+        of_tags, of_chunks, verb = of_tags[tokens], of_chunks[tokens], network.chunks.index("B-VP")
         costs = np.maximum(
             of_tags.max(axis=1) - of_tags[:, finite].max(axis=1), of_chunks.max(axis=1) - of_chunks[:, verb]
         )
@@ -63,63 +102,3 @@ class Decoder:
             self.tags.ids[token], chunks.ids[token] = finite[of_tags[place, finite].argmax()], verb
             if (opener := self._opener[chunks.ids[token + 1]]) >= 0:
                 chunks.ids[token + 1] = opener
-
-
-@kernel
-def _best(scores: Floats, row: int, first: int, count: int) -> int:
-    best, highest = 0, scores[row, first]
-    for index in range(1, count):
-        if scores[row, first + index] > highest:
-            best, highest = index, scores[row, first + index]
-    return best
-
-
-@kernel
-def _decode(
-    scores: Floats,
-    starts: Ints,
-    opener: Ints,
-    bonus: Floats,
-    paths: Ints,
-    totals: Floats,
-    tokens: Ints,
-    tags: Ints,
-    chunks: Ints,
-) -> None:
-    """Fill in the best tags, and by Viterbi the best chunk labels in which I-X follows B-X or I-X."""
-    labels = len(opener)
-    tag_count = scores.shape[1] - labels
-    for sentence in range(len(starts) - 1):
-        start, end = starts[sentence], starts[sentence + 1]
-        best, is_valid = -1, True
-        for at in range(start, end):
-            if tags[tokens[at]] < 0:
-                tags[tokens[at]] = _best(scores, at, 0, tag_count)
-            for label in range(labels):
-                scores[at, tag_count + label] += bonus[label]
-            previous, best = best, _best(scores, at, tag_count, labels)
-            is_valid &= opener[best] < 0 or previous == best or previous == opener[best]
-            paths[at, 0] = best
-        # Nearly always the best labels fit together as they are.
-        if is_valid:
-            for at in range(start, end):
-                if chunks[tokens[at]] < 0:
-                    chunks[tokens[at]] = paths[at, 0]
-            continue
-        for at in range(start, end):
-            now, before = at % 2, 1 - at % 2
-            for label in range(labels):
-                came, first = best, opener[label]
-                if at == start:
-                    total = np.float32(0 if first < 0 else -1e9)
-                else:
-                    if first >= 0:
-                        came = label if totals[before, label] > totals[before, first] else first
-                    total = totals[before, came] - totals[before, best]
-                paths[at, label] = came
-                totals[now, label] = total + scores[at, tag_count + label]
-            best = _best(totals, now, 0, labels)
-        for at in range(end - 1, start - 1, -1):
-            if chunks[tokens[at]] < 0:
-                chunks[tokens[at]] = best
-            best = paths[at, best]

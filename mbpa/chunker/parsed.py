@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from mbpa.numeric.arrays import Floats, Ints
+from mbpa.networks.protocol import Reading
+from mbpa.numeric.arrays import Ints
 from mbpa.sentence import Sentence
 from mbpa.tagset import word_classes
 from mbpa.text.tables import Column, TokenTable
@@ -20,8 +21,7 @@ class ParsedSentences:
     tags: Column
     lemmas: Column
     chunk_labels: Column
-    states: Floats  # [token, width]: what the network made of each token in its sentence
-    embedded: Floats  # [word, width]: and of each word alone
+    reading: Reading
     # The lemmas as counts go by them: in German, compounds are cut down and verbs rejoined.
     bases: Column = field(init=False)
 
@@ -31,8 +31,8 @@ class ParsedSentences:
     @classmethod
     def as_given(cls, sentences: Sequence[Sentence]) -> "ParsedSentences":
         """Sentences that have their tags and chunks, with no network run over them."""
-        words, nothing = TokenTable(sentences), np.zeros(0, np.float32)
-        return cls(words, words.given("tags"), words.forms, words.given("chunks"), nothing, nothing)
+        words, nothing = TokenTable(sentences), Reading("", np.zeros(0, np.float32), None)
+        return cls(words, words.given("tags"), words.forms, words.given("chunks"), nothing)
 
     @cached_property
     def classes(self) -> Ints:

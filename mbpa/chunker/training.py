@@ -15,7 +15,8 @@ from mbpa.chunker.parser import ShallowParser, usable_tags
 from mbpa.errors import MbpaError
 from mbpa.networks.trainable import NetworkActivations, NetworkInputs, TrainableNetwork
 from mbpa.networks.vectors import Vectors
-from mbpa.numeric.arrays import Floats, Ints, gather_runs, one_blas_thread, run_of
+from mbpa.numeric.arrays import Floats, Ints, gather_runs, run_of
+from mbpa.numeric.blas import one_blas_thread
 from mbpa.numeric.descent import Dropout, Gradients, Optimizer, Rates
 from mbpa.numeric.keys import MISSING
 from mbpa.runtime.progress import Track, silently
@@ -63,9 +64,9 @@ def untrained_parser(
     keys, key_of = np.unique(np.delete(words.spelling, LAST_PART, axis=1), return_inverse=True)
     counts = np.bincount(key_of.ravel(), np.repeat(occurrences, key_of.shape[1]))
     commonest = np.argsort(-counts, kind="stable")[:_MOST_SPELLING_FEATURES]
-    network = TrainableNetwork.untrained(tags, chunks, keys[commonest[counts[commonest] >= 2]], seed)
+    network = TrainableNetwork.untrained(tags, chunks, vectors, keys[commonest[counts[commonest] >= 2]], seed)
     lemmatizer = GermanLemmatizer() if tokenizer.language == "de" else Lemmatizer.train(sentences)
-    return ShallowParser(tokenizer, vectors, network, lemmatizer)
+    return ShallowParser(tokenizer, network, lemmatizer)
 
 
 def _labels(sentences: Sequence[Sentence], column: str) -> list[str]:
@@ -85,9 +86,10 @@ def fit(
 ) -> ShallowParser:
     """A copy of the parser, trained on the tags and chunks of these sentences."""
     old = parser.network
+    assert isinstance(old, TrainableNetwork)
     weights = {name: value.copy() for name, value in old.weights.items()}
     network = replace(old, spelling=old.spelling.trainable(), weights=weights)
-    arrays = _TrainingArrays(replace(parser, network=network), sentences, side_task)
+    arrays = _TrainingArrays(network, sentences, side_task)
     optimizers = [
         Optimizer(weights, {"spelling": network.spelling}, _LATER_RATES if side_task else _FIRST_RATES)
     ]
@@ -110,9 +112,9 @@ class _TrainingArrays:
     """The training sentences as arrays, from which shards are cut."""
 
     def __init__(
-        self, parser: ShallowParser, sentences: Sequence[Sentence], side_task: SideTask | None
+        self, network: TrainableNetwork, sentences: Sequence[Sentence], side_task: SideTask | None
     ) -> None:
-        self.network, self.vectors, self.side_task = parser.network, parser.vectors, side_task
+        self.network, self.vectors, self.side_task = network, network.vectors, side_task
         self.words = words = TokenTable(sentences)
         self.rows = self.network.rows(words.spelling)
         self.vector_rows = self.vectors.rows(words.spelling)

@@ -31,6 +31,7 @@ def attach(
     text: options.Text = None,
     model: options.Model = None,
     method: options.Method = None,
+    effort: options.Effort = "balanced",
     input_format: options.From = None,
     output_format: options.To = None,
     output: options.Output = None,
@@ -56,6 +57,7 @@ def attach(
     from mbpa.batch.job import Job, Summary, fingerprint
     from mbpa.batch.tasks import TaskRunner, tasks, tasks_of
     from mbpa.corpora.formats import Reader
+    from mbpa.corpora.rows import NO_FRAMES
     from mbpa.model.parts import BUNDLED
     from mbpa.runtime.parallel import Workers
 
@@ -65,7 +67,9 @@ def attach(
     targets, writer, journal = _plan(inputs, output, output_format, default)
     if resume and (not journal or not inputs or STDIN in inputs):
         raise MbpaError("--resume needs input files and an output; give paths and -o")
-    attacher = mbpa.load(model, method, min_confidence=min_confidence, reattach=reattach)
+    attacher = mbpa.load(model, method, effort=effort, min_confidence=min_confidence, reattach=reattach)
+    if writer.rows == "frames" and attacher("Go.")[0].frames is None:
+        raise MbpaError(NO_FRAMES)
     model_files = [
         (file.name, file.stat().st_mtime_ns) for file in sorted(Path(model or BUNDLED).glob("*.npz"))
     ]
@@ -73,6 +77,7 @@ def attach(
         mbpa.__version__,
         model_files,
         attacher.method,
+        effort,
         reader,
         writer,
         min_confidence,
@@ -97,6 +102,7 @@ def explain(
     paths: options.Paths = None,
     text: options.Text = None,
     model: options.Model = None,
+    effort: options.Effort = "balanced",
     input_format: options.From = None,
     precedents: Annotated[
         int, Option(min=0, metavar="N", help="How many of the nearest voters to show.")
@@ -106,11 +112,11 @@ def explain(
     ] = False,
 ) -> None:
     """Show each PP's candidates, and the precedents that decided."""
-    from mbpa.batch.writers import printable
     from mbpa.corpora.formats import read_any
     from mbpa.text.batches import batched
+    from mbpa.view.listing import printable
 
-    inputs, attacher = _inputs(paths, text), mbpa.load(model, "precedent")
+    inputs, attacher = _inputs(paths, text), mbpa.load(model, "precedent", effort=effort)
     for batch in batched(read_any(inputs, format=input_format) if text is None else _paragraphs(text)):
         sentences, explanations = attacher.explain_batch(batch)
         if as_json:
@@ -190,12 +196,12 @@ def _plan(
     from mbpa.batch.writers import Writer
 
     if output is None or output == STDIN:
-        return [Target(None, expand(inputs))], Writer(format or default), None
+        return [Target(None, expand(inputs))], Writer.named(format or default), None
     path = Path(output)
     if as_folder := is_folder(output, inputs):
         if not inputs:
             raise MbpaError(f"{output}: --text has no name to mirror; give -o a file")
-        writer = Writer(format or default.replace("table", "jsonl"))
+        writer = Writer.named(format or default.replace("table", "jsonl"))
         targets = mirrored(inputs, path, writer)
     else:
         writer, targets = Writer.for_file(path, format), [Target(path, expand(inputs))]

@@ -56,13 +56,14 @@ def teach(
         Argument(metavar="CORRECTIONS", help="Our jsonl with the anchors fixed, or a treebank."),
     ] = None,
     model: options.Model = None,
+    effort: options.Effort = "balanced",
     input_format: options.From = None,
     encoding: options.Encoding = None,
 ) -> None:
     """Add corrected sentences to the memory, without retraining."""
     _check_output(output)
     sentences = list(mbpa.extract(corrections or [STDIN], format=input_format, encoding=encoding))
-    mbpa.load(model, "precedent").teach(sentences).save(output)
+    mbpa.load(model, "precedent", effort=effort).teach(sentences).save(output)
     pps = sum(pp.anchor is not None for sentence in sentences for pp in sentence.pps or ())
     terminal.say(f"Wrote {output}. PPs taught: {pps:,}.")
 

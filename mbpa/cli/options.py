@@ -17,6 +17,14 @@ Model = Annotated[
 Method = Annotated[
     str | None, Option("--method", metavar="NAME", help="One of the model's methods; by default its best.")
 ]
+Effort = Annotated[
+    str,
+    Option(
+        "--effort",
+        metavar="fast|balanced|best",
+        help="The recurrent network alone, the transformer too where in doubt, or the transformer always.",
+    ),
+]
 From = Annotated[
     str | None,
     Option(
@@ -31,7 +39,7 @@ To = Annotated[
     Option(
         "--to",
         metavar="FORMAT",
-        help="table, jsonl, csv, tsv, conllu, conll2000, slash, docbin, html or quadruples; "
+        help="table, jsonl, csv, tsv, parquet, frames, conllu, conll2000, slash, docbin, html or quadruples; "
         "by default as the extension of -o.",
     ),
 ]

@@ -20,31 +20,38 @@ def evaluate(
     ] = None,
     model: options.Model = None,
     method: options.Method = None,
+    effort: options.Effort = "balanced",
     input_format: options.From = None,
     encoding: options.Encoding = None,
     as_json: options.Json = False,
 ) -> None:
     """Score a model on gold sentences, from their tokens alone."""
-    attacher = mbpa.load(model, method)
+    attacher = mbpa.load(model, method, effort=effort)
     result = mbpa.evaluate(attacher, mbpa.extract(gold or [STDIN], format=input_format, encoding=encoding))
     if as_json:
         terminal.show(json.dumps({"method": attacher.method, **result.as_dict()}))
         return
-    overall = (
-        attacher.method,
-        result.pps,
-        result.accuracy,
-        result.incorrect,
-        result.not_retrieved,
-        result.extra,
-    )
-    terminal.show(
-        terminal.table(("method", "PPs", "correct %", "incorrect %", "not retrieved %", "extra %"), [overall])
-    )
-    steps = [(step, part["accuracy"], part["proportion"]) for step, part in result.steps.items()]
-    terminal.show("\n" + terminal.table(("step", "accuracy %", "proportion %"), steps))
-    calibration = f"the calibration error is {result.calibration_error:.3f}"
-    terminal.show(f"\nThe surest 70% are {result.accuracy_of_surest_70:.2f}% correct; {calibration}.")
+    blocks = []
+    if result.pps:
+        columns = "method", "PPs", "correct %", "incorrect %", "not retrieved %", "extra %"
+        overall = (
+            attacher.method,
+            result.pps,
+            result.accuracy,
+            result.incorrect,
+            result.not_retrieved,
+            result.extra,
+        )
+        steps = [(step, part["accuracy"], part["proportion"]) for step, part in result.steps.items()]
+        calibration = f"the calibration error is {result.calibration_error:.3f}"
+        blocks += [
+            terminal.table(columns, [overall]),
+            terminal.table(("step", "accuracy %", "proportion %"), steps),
+            f"The surest 70% are {result.accuracy_of_surest_70:.2f}% correct; {calibration}.",
+        ]
+    if rows := [(name, *scores.values()) for name, scores in result.frames.items()]:
+        blocks.append(terminal.table(("frames", "gold", "precision %", "recall %", "F1"), rows))
+    terminal.show("\n\n".join(blocks))
 
 
 def quadruples(

@@ -106,5 +106,7 @@ def _cleaned(node: Tree) -> Tree | None:
     elif not node.children or node.label == "CODE":
         return None
     if not node.label.startswith("-"):
+        if node.word is None and "-" in node.label:
+            node.functions = tuple(re.split("[-=]", node.label)[1:])
         node.label = _FUNCTION_TAGS.sub("", node.label)
     return node

@@ -12,7 +12,7 @@ from mbpa.sentence import PP, Sentence, iob_from_chunks
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
 _RANGE_OR_EMPTY_NODE = re.compile(r"\d+[-.]\d+")
 _NUMBER = re.compile(r"[0-9]{1,9}")
-_OUR_KEYS = ("Chunk", "PPAnchor", "PPPrepEnd", "PPObject", "PPEnd", "PPConfidence", "PPStep")
+_OUR_KEYS = ("Chunk", "PPAnchor", "PPPrepEnd", "PPObject", "PPEnd", "PPConfidence", "PPStep", "PPRole")
 # For files that have universal tags only.
 _PENN_TAGS = {
     "ADJ": "JJ", "ADP": "IN", "ADV": "RB", "AUX": "VB", "CCONJ": "CC", "DET": "DT", "INTJ": "UH",
@@ -93,7 +93,7 @@ def _pp(start: int, note: dict[str, str], source: str, line: int) -> PP:
         pp.confidence = float(note["PPConfidence"]) if "PPConfidence" in note else None
     except ValueError:
         raise InputError(source, line, "a PP entry of MISC is no number; give the ID of a word") from None
-    pp.step = note.get("PPStep")
+    pp.step, pp.role = note.get("PPStep"), note.get("PPRole")
     return pp
 
 
@@ -150,6 +150,7 @@ def _notes(sentence: Sentence) -> list[list[str]]:
             end if end != pp.object + 1 else None,
             pp.confidence,
             pp.step,
+            pp.role,
         )
         notes[start] += [f"{k}={v}" for k, v in zip(_OUR_KEYS[1:], values, strict=True) if v is not None]
     return notes

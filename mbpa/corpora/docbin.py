@@ -1,13 +1,15 @@
 """spaCy's DocBin files."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
-from mbpa.corpora.docs import PPS, annotate, annotated_sentences
+from mbpa.corpora.docs import annotate, annotated_sentences
+from mbpa.corpora.extensions import PPS
 from mbpa.corpora.files import STDIN
 from mbpa.corpora.records import Item
 from mbpa.corpora.text import record_paragraphs
@@ -51,15 +53,12 @@ def dumps(sentences: Iterable[Sentence]) -> bytes:
         annotate(doc, [(sentence, range(length))])
         doc.user_data.update(sentence.fields or {})
         docs.add(doc)
-    data = docs.to_bytes()
-    return len(data).to_bytes(8, "little") + data
-
-
-def joined(pieces: bytes) -> bytes:
-    """One DocBin from what `dumps` wrote, each piece of which opens with its length."""
-    docs, start = DocBin(store_user_data=True), 0
-    while start < len(pieces):
-        end = start + 8 + int.from_bytes(pieces[start : start + 8], "little")
-        docs.merge(DocBin(store_user_data=True).from_bytes(pieces[start + 8 : end]))
-        start = end
     return docs.to_bytes()
+
+
+def join(batches: Callable[[], Iterator[bytes]], output: BinaryIO) -> None:
+    """One DocBin from those that `dumps` wrote."""
+    docs = DocBin(store_user_data=True)
+    for data in batches():
+        docs.merge(DocBin(store_user_data=True).from_bytes(data))
+    output.write(docs.to_bytes())

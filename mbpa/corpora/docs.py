@@ -1,69 +1,44 @@
-"""spaCy's Doc: our annotation as spans and extension attributes, and back.
-
-Anchors are stored as character offsets from the preposition. Those are plain numbers, which every
-serializer keeps, and they stay right when Docs are joined or tokens merged.
-"""
+"""spaCy's Doc: our sentences as its spans and attributes, and back."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import fields
 from typing import Any
 
 from spacy.tokens import Doc, Span, Token
 
-from mbpa.sentence import PP, Chunk, Sentence, iob_from_chunks
+from mbpa.corpora import extensions
+from mbpa.corpora.extensions import CHUNKS, PPS, key
+from mbpa.sentence import PP, Chunk, Frame, Sentence, iob_from_chunks
 
-PPS, CHUNKS = "pp", "chunks"
-# The record of a PP lies on the first token of its preposition.
-_RECORD = "pp_record"
-_STORED = ("pp_offset", "pp_confidence", _RECORD)
-
-
-def _at(token: Token, offset: int) -> Token:
-    start = token.idx + offset
-    span = token.doc.char_span(start, start + 1, alignment_mode="expand")
-    return span[0] if span else token
-
-
-def token_anchor(token: Token) -> Token | None:
-    offset = token._.pp_offset
-    return None if offset is None else _at(token, offset)
-
-
-def span_anchor(span: Span) -> Token | None:
-    return token_anchor(span[0]) if len(span) else None
-
-
-def span_confidence(span: Span) -> float | None:
-    return span[0]._.pp_confidence if len(span) else None
-
-
-def _register_extensions() -> None:
-    for name in _STORED:
-        Token.set_extension(name, default=None, force=True)
-    Token.set_extension("pp_anchor", getter=token_anchor, force=True)
-    Span.set_extension("pp_anchor", getter=span_anchor, force=True)
-    Span.set_extension("pp_confidence", getter=span_confidence, force=True)
+_FRAME_FIELDS = [field.name for field in fields(Frame)]
 
 
 def annotate(doc: Doc, sentences: Iterable[tuple[Sentence, Sequence[int]]]) -> None:
     """Each sentence comes with the places of its tokens in the Doc. Earlier results are replaced."""
     # Writing to user_data gives what `token._.name = value` would, several times faster.
     data: dict[Any, Any] = doc.user_data
-    for key in [key for key in data if isinstance(key, tuple) and not set(key).isdisjoint(_STORED)]:
-        del data[key]
-    starts = doc.to_array("IDX").tolist()
-    pps, chunks = [], []
+    extensions.forget(doc)
+    columns: Any = doc.to_array(["IDX", "LENGTH"])
+    characters, pps, chunks = columns.reshape(-1, 2).tolist(), [], []
     for sentence, places in sentences:
+        starts, ends = [characters[p][0] for p in places], [sum(characters[p]) for p in places]
         chunks += [Span(doc, places[a], places[b - 1] + 1, kind) for kind, a, b in sentence.chunk_spans()]
         for pp in sentence.pps or ():
             pps.append(Span(doc, places[pp.span[0]], places[pp.span[1] - 1] + 1, "PP"))
-            own = starts[places[pp.prep[0]]]
-            parts = [starts[places[token]] - own for token in (pp.prep[1] - 1, pp.object, *pp.accept)]
-            data["._.", _RECORD, own, None] = (pp.step, *parts)
+            own, end = starts[pp.prep[0]], ends[pp.span[1] - 1]
+            parts = [starts[token] - own for token in (pp.prep[1] - 1, pp.object, *pp.accept)]
+            extent = (starts[pp.extent[0]] - own, ends[pp.extent[1] - 1] - own) if pp.extent else (None, None)
+            data[key(extensions.RECORD, own)] = (pp.step, *parts)
+            data[key(extensions.PHRASE, own)] = (end - own, *extent, pp.kind)
+            data[key(extensions.ROLE, own, end)] = pp.role
             for token in range(*pp.prep) if pp.anchor is not None else ():
-                start = starts[places[token]]
-                data["._.", "pp_offset", start, None] = starts[places[pp.anchor or 0]] - start
-                data["._.", "pp_confidence", start, None] = pp.confidence
+                data[key(extensions.OFFSET, starts[token])] = starts[pp.anchor or 0] - starts[token]
+                data[key(extensions.CONFIDENCE, starts[token])] = pp.confidence
+        if sentence.frames is not None:
+            data[key(extensions.HAS_FRAMES, 0)] = True
+        for frame in sentence.frames or ():
+            extensions.store_frame(doc, {name: getattr(frame, name) for name in _FRAME_FIELDS}, starts, ends)
     doc.spans[PPS], doc.spans[CHUNKS] = pps, chunks
 
 
@@ -87,8 +62,11 @@ def annotated_sentences(doc: Doc) -> Iterator[tuple[Sentence, list[int]]]:
     """The Doc's sentences, or the whole Doc as one, with the chunks and PPs that it holds."""
     opening_at = {name: defaultdict[int, list[Span]](list) for name in (CHUNKS, PPS) if name in doc.spans}
     for name, by_start in opening_at.items():
-        for span in filter(len, doc.spans[name]):
+        current = [extensions.span_at(doc, s.start_char, s.end_char, s.label_) for s in doc.spans[name]]
+        for span in filter(None, current):
             by_start[span.start].append(span)
+    frames = extensions.doc_frames(doc)
+    frame_at = {frame["verb"]: frame for frame in frames or ()}
     for whole in doc.sents if doc.has_annotation("SENT_START") else [doc[:]]:
         if not (places := [token.i for token in whole if not token.is_space]):
             continue
@@ -102,24 +80,48 @@ def annotated_sentences(doc: Doc) -> Iterator[tuple[Sentence, list[int]]]:
             sentence.chunks = iob_from_chunks(chunks, len(places))
         if PPS in spans:
             sentence.pps = [_pp(span, index) for span in spans[PPS]]
+        if frames is not None:
+            sentence.frames = [
+                _frame(frame_at[place], index, sentence) for place in places if place in frame_at
+            ]
         yield sentence, places
 
 
 def _pp(span: Span, index: dict[int, int]) -> PP:
+    def place(token: Token | None) -> int | None:
+        return None if token is None else index.get(token.i)
+
     first, start, last = span[0], index[span.start], index[span.end - 1]
-    step, *offsets = first._.get(_RECORD) or (None, 0, span[-1].idx - first.idx)
-    prep_last, object_, *accept = (index.get(_at(first, offset).i, last) for offset in offsets)
-    anchor = token_anchor(first)
-    head = None if anchor is None else index.get(anchor.i)
-    return PP(
+    step, *offsets = first._.get(extensions.RECORD) or (None, 0, span[-1].idx - first.idx)
+    found = (place(extensions.token_at(span.doc, first.idx + offset)) for offset in offsets)
+    prep_last, object_, *accept = (last if each is None else each for each in found)
+    anchor, extent = place(extensions.token_anchor(first)), extensions.span_extent(span)
+    pp = PP(
         (start, prep_last + 1),
         (start, last + 1),
         object_,
-        head,
+        anchor,
         first._.pp_confidence,
         step,
-        accept=accept or (),
+        (),
+        accept or (),
     )
+    pp.kind, pp.role = (first._.get(extensions.PHRASE) or [None])[-1], span._.pp_role
+    pp.extent = _local_span(extent.start, extent.end, index) if extent else None
+    return pp
 
 
-_register_extensions()
+def _local_span(start: int, end: int, index: dict[int, int]) -> tuple[int, int] | None:
+    return (index[start], index[end - 1] + 1) if start in index and end - 1 in index else None
+
+
+def _frame(stored: dict[str, Any], index: dict[int, int], sentence: Sentence) -> Frame:
+    frame = Frame(index[stored["verb"]], passive=stored["passive"], negated=stored["negated"])
+    frame.pps = [number for number, pp in enumerate(sentence.pps or ()) if pp.anchor == frame.verb]
+    for name in ("subject", "object", "predicate", "particle"):
+        setattr(frame, name, index.get(stored[name]))
+        if span := stored.get(f"{name}_span"):
+            setattr(frame, f"{name}_span", _local_span(span[0], span[1], index))
+    for name in ("subject_conjuncts", "object_conjuncts"):
+        setattr(frame, name, [index[place] for place in stored[name] if place in index])
+    return frame

@@ -1,16 +1,17 @@
 """JSON Lines: our own format, a sentence a line, or records with a field of text."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import orjson
 
+from mbpa.corpora.fields import as_json, carried_once, renamed
 from mbpa.corpora.records import Item, check_sentence, filled_lines, parsed
 from mbpa.corpora.text import record_paragraphs
 from mbpa.errors import InputError
-from mbpa.sentence import PP, Paragraph, Sentence, Span
+from mbpa.sentence import PP, Frame, Paragraph, Sentence, Span
 
-_OUR_FIELDS = ("tokens", "tags", "lemmas", "chunks", "pps", "offsets", "source")
+_OUR_FIELDS = ("tokens", "tags", "lemmas", "chunks", "pps", "frames", "offsets", "source")
 
 
 def read(
@@ -38,40 +39,48 @@ def read(
     return parsed(filled_lines(lines), parse)
 
 
-def dumps(sentence: Sentence) -> bytes:
-    record: dict[str, Any] = {
-        "tokens": sentence.tokens,
-        "tags": sentence.tags,
-        "lemmas": sentence.lemmas,
-        "chunks": sentence.chunks,
-        "pps": sentence.pps and [_pp_record(pp) for pp in sentence.pps],
-        "offsets": sentence.offsets,
-        "source": sentence.source if sentence.offsets else None,
-    }
-    known = {name: value for name, value in record.items() if value is not None}
-    if sentence.fields:
-        known |= renamed(sentence.fields, taken=_OUR_FIELDS if sentence.offsets else _OUR_FIELDS[:-1])
+def dumps(sentences: Iterable[Sentence]) -> bytes:
+    fields_for = carried_once()
+    return b"".join([_line(sentence, fields_for(sentence.fields)) for sentence in sentences])
+
+
+def _line(sentence: Sentence, fields: dict[str, Any]) -> bytes:
+    record: dict[str, Any] = {"tokens": sentence.tokens}
+    if sentence.tags is not None:
+        record["tags"] = sentence.tags
+    if sentence.lemmas is not None:
+        record["lemmas"] = sentence.lemmas
+    if sentence.chunks is not None:
+        record["chunks"] = sentence.chunks
+    if sentence.pps is not None:
+        record["pps"] = list(map(_pp_record, sentence.pps))
+    # A treebank's PPs have no extents; nobody has asked for its frames.
+    if sentence.frames is not None or (sentence.tokens and all(pp.extent for pp in sentence.pps or ())):
+        record["frames"] = sentence.frames
+    if sentence.offsets is not None:
+        record["offsets"] = sentence.offsets
+    if sentence.offsets and sentence.source is not None:
+        record["source"] = sentence.source
+    if fields:
+        record |= renamed(fields, taken=_OUR_FIELDS if sentence.offsets else _OUR_FIELDS[:-1])
     try:
-        return orjson.dumps(known, option=orjson.OPT_APPEND_NEWLINE)
-    except orjson.JSONEncodeError as error:
+        return as_json(record) + b"\n"
+    except (TypeError, ValueError, RecursionError) as error:
         raise InputError(
             sentence.source, sentence.line, f"this cannot be written as JSON ({error})"
         ) from None
 
 
-def renamed(fields: Mapping[str, Any], taken: Sequence[str]) -> dict[str, Any]:
-    """The input's fields, under names that leave room for ours."""
-    return {f"input_{name}" if name in taken else name: value for name, value in fields.items()}
-
-
 def _pp_record(pp: PP) -> dict[str, Any]:
-    record: dict[str, Any] = {"prep": pp.prep, "span": pp.span, "object": pp.object, "anchor": pp.anchor}
-    if pp.step is not None or pp.confidence is not None:
-        record["confidence"], record["step"] = pp.confidence, pp.step
+    record: dict[str, Any] = {
+        "prep": pp.prep, "span": pp.span, "object": pp.object, "anchor": pp.anchor,
+        "confidence": pp.confidence, "step": pp.step, "extent": pp.extent, "kind": pp.kind, "role": pp.role,
+    }  # fmt: skip
     if pp.alternatives:
         record["alternatives"] = pp.alternatives
     if pp.accept:
-        record["accept"], record["kind"] = pp.accept, pp.kind
+        record["accept"] = pp.accept
+        return {name: value for name, value in record.items() if value is not None}
     return record
 
 
@@ -94,7 +103,11 @@ def _sentence(record: dict[str, Any], source: str, line: int, with_pps: bool) ->
         sentence.offsets = [_span(offset, "offsets") for offset in offsets]
     if with_pps and record.get("pps") is not None:
         sentence.pps = [_pp(pp) for pp in _list(record, "pps")]
-    ours = _OUR_FIELDS if offsets else _OUR_FIELDS[:-1]
+    ours = set(_OUR_FIELDS if offsets else _OUR_FIELDS[:-1])
+    if not _are_frames(frames := record.get("frames") or [], strictly=with_pps):
+        ours.remove("frames")
+    elif with_pps and record.get("frames") is not None:
+        sentence.frames = [_frame(frame, len(tokens)) for frame in frames]
     sentence.fields = {name: value for name, value in record.items() if name not in ours} or None
     return sentence
 
@@ -126,8 +139,43 @@ def _pp(record: object) -> PP:
         pp.confidence = _number(record["confidence"])
     pp.accept = [_integer(index, "accept") for index in _list(record, "accept")] or ()
     pp.alternatives = [_alternative(pair) for pair in _list(record, "alternatives")] or ()
-    pp.step, pp.kind = (v if isinstance(v := record.get(name), str) else None for name in ("step", "kind"))
+    pp.step, pp.kind, pp.role = (
+        v if isinstance(v := record.get(name), str) else None for name in ("step", "kind", "role")
+    )
+    pp.extent = None if record.get("extent") is None else _span(record["extent"], "extent")
     return pp
+
+
+def _are_frames(value: object, *, strictly: bool) -> bool:
+    """Strictly, gold frames are not: they list every token that counts as the subject or the object."""
+    if not isinstance(value, list) or not all(isinstance(each, dict) and "verb" in each for each in value):
+        return False
+    return not strictly or not any(
+        isinstance(each.get(name), list) for each in value for name in ("subject", "object")
+    )
+
+
+def _frame(record: dict[str, Any], length: int) -> Frame:
+    def token(value: object, name: str) -> int:
+        if not 0 <= (index := _integer(value, name)) < length:
+            raise ValueError(f"`{name}` is {index}; give a token from 0 to {length - 1}")
+        return index
+
+    frame = Frame(
+        token(record["verb"], "verb"),
+        passive=bool(record.get("passive")),
+        negated=bool(record.get("negated")),
+    )
+    for name in ("subject", "object", "predicate", "particle"):
+        if record.get(name) is not None:
+            setattr(frame, name, token(record[name], name))
+        if record.get(f"{name}_span") is not None and name != "particle":
+            start, end = _span(record[f"{name}_span"], f"{name}_span")
+            setattr(frame, f"{name}_span", (token(start, f"{name}_span"), token(end - 1, f"{name}_span") + 1))
+    for name in ("subject_conjuncts", "object_conjuncts"):
+        setattr(frame, name, [token(each, name) for each in _list(record, name)])
+    frame.pps = [_integer(each, "pps") for each in _list(record, "pps")]
+    return frame
 
 
 def _alternative(value: object) -> tuple[int, float]:

@@ -72,7 +72,7 @@ def _check_columns(sentence: Sentence) -> None:
 
 
 def _check_pp(pp: PP, length: int) -> None:
-    for name, (start, end) in (("prep", pp.prep), ("span", pp.span)):
+    for name, (start, end) in (("prep", pp.prep), ("span", pp.span), ("extent", pp.extent or pp.span)):
         if not 0 <= start < end <= length:
             raise ValueError(f"`{name}` is [{start}, {end}]; give [start, end) within 0 to {length}")
     named = [("object", pp.object), ("anchor", pp.anchor), *(("accept", i) for i in pp.accept)]

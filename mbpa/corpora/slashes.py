@@ -4,10 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
+from mbpa.corpora import relations
 from mbpa.corpora.brackets import unescape
 from mbpa.corpora.records import Item, check_sentence, filled_lines, parsed, preposition_at
 from mbpa.errors import InputError
-from mbpa.sentence import PP, Sentence, chunks_from_iob, iob_from_chunks
+from mbpa.sentence import PP, Chunk, Sentence, Span, chunks_from_iob, iob_from_chunks
 from mbpa.tagset import head_token
 
 _FIELDS = 7
@@ -40,7 +41,7 @@ def _sentence(line: str, source: str, number: int) -> Sentence:
         if len(row) != _FIELDS:
             cause = f"{'/'.join(row)!r} has {len(row)} fields, not {_FIELDS}; write a slash as &slash;"
             raise InputError(source, number, cause)
-    words, tags, labels, _, _, marks, lemmas = (
+    words, tags, labels, _, functions, marks, lemmas = (
         [_unescape(c) for c in column] for column in zip(*rows, strict=True)
     )
     sentence = Sentence(words, tags, lemmas, labels, source=source, line=number)
@@ -59,6 +60,7 @@ def _sentence(line: str, source: str, number: int) -> Sentence:
         prep = preposition_at(start, limit, sentence.chunks)
         object_ = head_token(tags, min(prep[1], end - 1), end)
         sentence.pps.append(PP(prep, (start, end), object_, head_token(tags, anchor[0], anchor[-1] + 1)))
+    sentence.frames = relations.frames(functions, sentence)
     return sentence
 
 
@@ -68,9 +70,10 @@ def dumps(sentence: Sentence) -> bytes:
     phrases, marks = [_NOTHING] * length, [list[str]() for _ in range(length)]
     for pp in reversed(sentence.pps or ()):
         phrases[pp.span[0] : pp.span[1]] = ["B-PNP"] + ["I-PNP"] * (pp.span[1] - pp.span[0] - 1)
+    verbs = {frame.verb for frame in sentence.frames or ()}
     anchored = [(pp.span, pp.anchor) for pp in sentence.pps or () if pp.anchor is not None]
     for number, (span, anchor) in enumerate(anchored, 1):
-        for letter, tokens in (("P", span), ("A", chunk_of[anchor][1:])):
+        for letter, tokens in (("P", span), ("A", _anchor_span(anchor, chunk_of[anchor], verbs))):
             for token in range(*tokens):
                 marks[token].append(f"{letter}{number}")
     nothing = [_NOTHING] * length
@@ -79,11 +82,16 @@ def dumps(sentence: Sentence) -> bytes:
         sentence.tags or nothing,
         sentence.chunks or nothing,
         phrases,
-        nothing,
+        [mark or _NOTHING for mark in relations.column(sentence)],
         ["-".join(names) or _NOTHING for names in marks],
         sentence.lemmas or [token.lower() for token in sentence.tokens],
     )
     return (" ".join("/".join(map(_escape, row)) for row in zip(*columns, strict=True)) + "\n").encode()
+
+
+def _anchor_span(anchor: int, chunk: Chunk, verbs: set[int]) -> Span:
+    """Its chunk; but in "tried to sell", the mark of "tried" stops there, so that it reads back."""
+    return chunk.start, chunk.end if verbs.isdisjoint(range(anchor + 1, chunk.end)) else anchor + 1
 
 
 def _escape(field: str) -> str:

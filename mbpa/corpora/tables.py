@@ -1,30 +1,17 @@
-"""CSV and TSV: a column of text in, a row for each PP out."""
+"""Reading CSV and TSV: a column of text, and the other columns as its fields."""
 
 import csv
-import io
-import re
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
-import orjson
-
 from mbpa.corpora.files import LONGEST_LINE
-from mbpa.corpora.jsonl import renamed
 from mbpa.corpora.records import Item
 from mbpa.corpora.text import record_paragraphs
 from mbpa.errors import InputError
-from mbpa.sentence import Sentence, Span
 
-COLUMNS = (
-    "source", "line", "sentence", "start", "end", "anchor_start", "anchor_end",
-    "anchor", "preposition", "object", "phrase", "confidence", "step",
-)  # fmt: skip
-# Fields that the first record did not have go here, as JSON.
-_OTHER_FIELDS = "other_fields"
 _DELIMITERS = ",;\t|"
 _LINES_ABOVE_HEADER = 30
-_LOOKS_LIKE_A_FORMULA = re.compile(r"(?![-+]?[0-9]+([.,][0-9]+)?\Z)\s*[-=+@]|[\t\r]")
 
 
 def read(
@@ -93,46 +80,3 @@ def _rows(lines: Iterable[str], number: int, delimiter: str) -> Iterator[tuple[i
             again.extendleft(reversed(taken[1:]))
             number += 1
             taken.clear()
-
-
-def header(carried: Sequence[str], delimiter: str) -> bytes:
-    names = [*renamed(dict.fromkeys(carried), COLUMNS), _OTHER_FIELDS] if carried else []
-    return _written([[*COLUMNS, *names]], delimiter)
-
-
-def dumps(sentences: Iterable[Sentence], carried: Sequence[str], delimiter: str) -> bytes:
-    rows = []
-    for sentence in sentences:
-        if not sentence.pps:
-            continue
-        text, tokens, offsets = sentence.text, sentence.tokens, sentence.offsets or _offsets(sentence.tokens)
-        fields = dict(sentence.fields or {})
-        extra = [*(fields.pop(name, None) for name in carried), fields or None] if carried else []
-        for pp in sentence.pps:
-            place = sentence.source, sentence.line, text, offsets[pp.span[0]][0], offsets[pp.span[1] - 1][1]
-            anchor = (None,) * 3 if pp.anchor is None else (*offsets[pp.anchor], tokens[pp.anchor])
-            words = sentence.words(pp.prep), tokens[pp.object], sentence.words(pp.span)
-            rows.append([*place, *anchor, *words, pp.confidence, pp.step, *extra])
-    return _written(rows, delimiter)
-
-
-def _offsets(tokens: Sequence[str]) -> list[Span]:
-    """Into the tokens joined by spaces."""
-    offsets, start = [], 0
-    for token in tokens:
-        offsets.append((start, start + len(token)))
-        start += len(token) + 1
-    return offsets
-
-
-def _written(rows: Iterable[Sequence[object]], delimiter: str) -> bytes:
-    buffer = io.StringIO()
-    csv.writer(buffer, delimiter=delimiter).writerows([_cell(value) for value in row] for row in rows)
-    return buffer.getvalue().encode()
-
-
-def _cell(value: object) -> object:
-    """A spreadsheet would run text that opens with = + - or @, unless an apostrophe precedes it."""
-    if isinstance(value, dict | list | bool):
-        return orjson.dumps(value).decode()
-    return f"'{value}" if isinstance(value, str) and _LOOKS_LIKE_A_FORMULA.match(value) else value

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from spacy.training import Example
 
-from mbpa.corpora import docs
+from mbpa.corpora import docs, extensions
 from mbpa.evaluation.parses import parse_pps
 from mbpa.evaluation.scores import Evaluation
 from mbpa.sentence import PP, Sentence
@@ -39,10 +39,12 @@ def _gold_pps(example: Example) -> list[PP]:
 def _predicted_pps(example: Example) -> list[PP]:
     """In the reference's tokens, which need not be those of the prediction."""
     aligned, pps = example.alignment.x2y, []
-    for span in example.predicted.spans.get(docs.PPS, ()):
-        if (anchor := docs.span_anchor(span)) is None:
+    for span in example.predicted.spans.get(extensions.PPS, ()):
+        if (anchor := extensions.span_anchor(span)) is None:
             continue
-        words = [int(i) for token in span if docs.token_anchor(token) == anchor for i in aligned[token.i]]
+        words = [
+            int(i) for token in span if extensions.token_anchor(token) == anchor for i in aligned[token.i]
+        ]
         if words and len(aligned[anchor.i]):
             prep = words[0], words[-1] + 1
             pps.append(PP(prep, prep, words[-1], int(aligned[anchor.i][-1])))

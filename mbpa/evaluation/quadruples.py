@@ -16,7 +16,6 @@ from mbpa.methods.lexical.method import Evidence, ProximityMethod
 from mbpa.methods.lexical.quadruples import DEFAULT, Choice, Classifier, Quadruple, from_rows
 from mbpa.methods.lexical.search import FullTextIndex
 from mbpa.methods.precedent.method import PrecedentMethod
-from mbpa.methods.precedent.ranking import Ranking
 from mbpa.model.parts import Model
 from mbpa.numeric.arrays import Floats
 from mbpa.runtime.parallel import Workers
@@ -59,7 +58,7 @@ def classifier(method: str, evidence: Evidence, model: Model) -> Classifier:
 
     if method == "knn":
         return NearestQuadruples(evidence.labelled)
-    return Stack(evidence.labelled, evidence.raw, model.parser.vectors, partial(metric_opinion, model))
+    return Stack(evidence.labelled, evidence.raw, model.parser.network, partial(metric_opinion, model))
 
 
 def metric_opinion(model: Model, quadruples: Sequence[Quadruple]) -> Floats:
@@ -73,8 +72,8 @@ def metric_opinion(model: Model, quadruples: Sequence[Quadruple]) -> Floats:
         for q in quadruples
         for verb, noun, object_ in [q.forms or (q.verb, q.noun, q.object)]
     ]
-    batches = (model.parser.parse(model.parser.sentences(items)) for items in batched(frames))
-    scores = np.concatenate([Ranking.of(batch, method.metric, model.counts).scores for batch in batches])
+    batches = (model.parser.parse(model.parser.tokenizer.split(items)) for items in batched(frames))
+    scores = np.concatenate([method.rank(batch, pruned=False).scores for batch in batches])
     _, verbs, nouns = scores.reshape(-1, 3).T
     difference: Floats = nouns - verbs
     return difference

@@ -2,10 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mbpa.errors import InputError, MbpaError
+from mbpa.evaluation.frames import frame_scores, has_frames
 from mbpa.sentence import PP, Sentence
 
 if TYPE_CHECKING:
@@ -34,10 +35,14 @@ class Evaluation:
         What became of each gold PP: its sentence's number, itself, the prediction, and whether that is right.
     extra_pps : int
         How many predicted PPs the gold lacks.
+    frames : dict
+        As far as the gold has them: the precision, recall and F1 of "subject", "object", "extent", "role"
+        and each role.
     """
 
     outcomes: list[Outcome]
     extra_pps: int = 0
+    frames: dict[str, dict[str, float]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, gold: Iterable[Sentence], predicted: Iterable[Sentence]) -> "Evaluation":
@@ -139,7 +144,7 @@ class Evaluation:
             By the names of the properties.
         """
         names = "pps accuracy incorrect not_retrieved extra accuracy_of_surest_70 calibration_error steps"
-        return {name: getattr(self, name) for name in names.split()}
+        return {name: getattr(self, name) for name in names.split() + ["frames"] * bool(self.frames)}
 
     def __repr__(self) -> str:
         return f"<mbpa.Evaluation {self.accuracy}% of {self.pps} PPs>"
@@ -175,11 +180,12 @@ def evaluate(attacher: "Attacher", gold: Iterable[Sentence]) -> Evaluation:
     """
     sentences = list(gold)
     for sentence in sentences:
-        if sentence.pps is None:
+        if sentence.pps is None and not has_frames(sentence):
             cause = "the sentence has no gold attachments; give a treebank, or jsonl with `pps`"
             raise InputError(sentence.source, sentence.line, cause)
-    result = Evaluation.of(sentences, attacher.attach(Sentence(s.tokens) for s in sentences))
-    if not result.pps:
+    predicted = list(attacher.attach(Sentence(s.tokens) for s in sentences))
+    result = replace(Evaluation.of(sentences, predicted), frames=frame_scores(sentences, predicted))
+    if not result.pps and not result.frames:
         raise MbpaError("the gold holds no PP with an anchor, so there is nothing to score")
     return result
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mbpa.chunker.phrases import ChunkTable, PPTable
-from mbpa.numeric.arrays import Flags, Floats, Ints, starts_of
+from mbpa.numeric.arrays import Flags, Floats, Ints, gather_runs, run_of, starts_of
 from mbpa.sentence import Sentence
 from mbpa.tagset import Kind, among
 from mbpa.text.spelling import word_keys
@@ -45,6 +45,13 @@ class Pairs:
     @property
     def chunks(self) -> ChunkTable:
         return self.phrases.chunks
+
+    def where(self, chosen: Ints) -> "Pairs":
+        """The pairs of these PPs."""
+        pairs, starts = gather_runs(self.starts, chosen)
+        return Pairs(
+            self.phrases.where(chosen), self.numbers[chosen], run_of(starts), self.candidate[pairs], starts
+        )
 
     @cached_property
     def first(self) -> Ints:
@@ -145,3 +152,8 @@ def plausible(pairs: Pairs) -> Pairs:
     keep &= ~(is_of & follows_a_head) | (is_before & (verbs == 0) & (is_verb | (others < 3)))
     phrase = pairs.pp[keep]
     return Pairs(phrases, pairs.numbers, phrase, pairs.candidate[keep], starts_of(np.bincount(phrase)))
+
+
+def best_first(scores: Floats, pairs: Pairs) -> Ints:
+    """The pairs PP by PP, each PP's in falling order of score; equal ones stay in sentence order."""
+    return np.lexsort((-scores, pairs.pp))

@@ -1,7 +1,6 @@
 """What the learned metric sees of a PP and a candidate, besides the network's states."""
 
 import zlib
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from mbpa.features.observations import clause_openers, head_classes, terms
 from mbpa.numeric.arrays import Flags, Floats, Ints
 from mbpa.numeric.keys import combine
 from mbpa.tagset import Kind, WordClass
-from mbpa.text.spelling import SUFFIX_3
+from mbpa.text.spelling import suffix_keys
 
 ASSOCIATIONS = 10
 # The last features, which pair the preposition with a head word.
@@ -20,18 +19,12 @@ _BUCKETS = np.searchsorted([0, 1, 2, 3, 4, 5, 7, 9, 12, 16, 22, 30], np.arange(6
 _LARGEST_LOG_RATIO = 4
 
 
-class Instances(NamedTuple):
-    """A row for each pair: a key for each symbolic feature, and the measures from raw text."""
-
-    keys: Ints  # [pair, symbolic feature] -> key
-    associations: Floats  # [pair, ASSOCIATIONS]
-
-
-def instances(pairs: Pairs, counts: Counts) -> Instances:
-    term = terms(pairs.chunks)
-    features = _symbolic_features(pairs, term)
-    keys = [combine(zlib.crc32(name.encode()), *columns) for name, columns in features.items()]
-    return Instances(np.stack(keys, axis=1), _associations(pairs, term, counts))
+def symbolic_keys(pairs: Pairs) -> Ints:
+    """[pair, symbolic feature] -> key"""
+    features = _symbolic_features(pairs, terms(pairs.chunks))
+    return np.stack(
+        [combine(zlib.crc32(name.encode()), *columns) for name, columns in features.items()], axis=1
+    )
 
 
 def _symbolic_features(pairs: Pairs, term: Ints) -> dict[str, tuple[Ints | Flags, ...]]:
@@ -47,7 +40,7 @@ def _symbolic_features(pairs: Pairs, term: Ints) -> dict[str, tuple[Ints | Flags
     prep_at[phrases.first] = governor[phrases.object] = phrases.prep_keys
     opener, tag = parsed.words.keys[chunks.start], parsed.tags.keys[chunks.head]
     lemma = parsed.lemmas.keys[chunks.head]
-    suffix = parsed.words.spelling[parsed.words.forms.ids[chunks.head], SUFFIX_3]
+    suffix = suffix_keys(parsed.words.forms.names)[parsed.words.forms.ids[chunks.head]]
 
     def around(*offsets: int) -> Ints:
         return combine(0, *(chunks.beside(symbol, everywhere, offset) for offset in offsets))
@@ -121,8 +114,9 @@ def _previous_twin(pairs: Pairs) -> Ints:
     return twins
 
 
-def _associations(pairs: Pairs, term: Ints, counts: Counts) -> Floats:
-    """Log ratios of observed to expected counts: 0 without evidence, and alike for any corpus size."""
+def associations(pairs: Pairs, counts: Counts) -> Floats:
+    """[pair, ASSOCIATIONS]: log ratios of observed to expected counts; 0 without evidence."""
+    term = terms(pairs.chunks)
     phrases, phrase = pairs.phrases, pairs.pp
     prep, object_ = phrases.prep_keys, term[phrases.object]
     head_class, word = head_classes(pairs.chunks)[pairs.candidate], term[pairs.candidate]

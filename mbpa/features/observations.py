@@ -38,7 +38,7 @@ def count_text(
 
 
 def _tally(parser: ShallowParser, items: Sequence[Sentence | Paragraph]) -> Tally:
-    sentences = [sentence for sentence in parser.sentences(items) if sentence.tokens]
+    sentences = [sentence for sentence in parser.tokenizer.split(items) if sentence.tokens]
     return observe(find_phrases(ChunkTable(parser.parse(sentences))), parser.language)
 
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbpa.numeric.arrays import Flags, Floats, Ints, exact_kernel
+from mbpa.numeric.arrays import Flags, Floats, Ints
+from mbpa.numeric.kernels import exact_kernel
 
 UNSEEN = -1
 # Distances this close are one distance: they differ only by the order of a sum.

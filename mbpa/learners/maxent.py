@@ -6,7 +6,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mbpa.numeric.arrays import Floats, Ints, State, one_blas_thread, starts_of
+from mbpa.numeric.arrays import Floats, Ints, State, starts_of
+from mbpa.numeric.blas import one_blas_thread
 
 
 class MaxentClassifier:

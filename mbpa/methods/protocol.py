@@ -39,7 +39,7 @@ class TrainingData:
         """The treebank as our parser sees it, since that is what attaching will get, and as it is."""
         parser = self.parts.parser
         for items in self.track(list(batched(self.treebank)), description):
-            gold = parser.sentences(items)
+            gold = parser.tokenizer.split(items)
             yield parser.parse([Sentence(sentence.tokens) for sentence in gold]), gold
 
 

@@ -15,9 +15,9 @@ import numpy as np
 import orjson
 
 from mbpa.errors import MbpaError
+from mbpa.model.formats import FORMAT
 from mbpa.numeric.arrays import State
 
-FORMAT = 1
 MANIFEST = "model.json"
 _VALUES = "values.json"
 # Inflating takes time at every start, so it must save this share of the bytes.
@@ -45,13 +45,14 @@ def write_manifest(folder: Path, facts: dict[str, Any]) -> None:
     (folder / MANIFEST).write_text(text + "\n", encoding="utf-8")
 
 
-def read_part(path: Path) -> State:
-    with zipfile.ZipFile(path) as archive:
+def read_part(file: Path | bytes) -> State:
+    with zipfile.ZipFile(io.BytesIO(file) if isinstance(file, bytes) else file) as archive:
         state: State = orjson.loads(archive.read(_VALUES))
         for name in archive.namelist():
             if name != _VALUES:
-                state[name.removesuffix(".npy")] = np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
-    return state | {file.suffix[1:]: file for file in path.parent.glob(f"{path.stem}.*") if file != path}
+                with archive.open(name) as stream:
+                    state[name.removesuffix(".npy")] = np.lib.format.read_array(stream, allow_pickle=False)
+    return state
 
 
 def write_part(path: Path, state: State) -> None:

@@ -1,22 +1,28 @@
-"""The network that tags and chunks: spelling and word vectors, then two recurrent layers."""
+"""The network that `mbpa train` fits: spelling and word vectors, then two recurrent layers."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from mbpa.networks import vectors as word_vectors
+from mbpa.networks.protocol import Reading
+from mbpa.networks.vectors import VECTOR_WIDTH, Vectors
 from mbpa.numeric import gru
-from mbpa.numeric.arrays import Floats, Ints, State, nest, product, unnest
+from mbpa.numeric.arrays import Floats, Ints, State, gather_runs, nest, unnest
+from mbpa.numeric.blas import one_blas_thread, product
 from mbpa.numeric.descent import Dropout, Gradients, Weights, initial, summed_by
 from mbpa.numeric.embeddings import Embeddings
 from mbpa.numeric.gru import UNITS
 from mbpa.numeric.keys import MISSING
-from mbpa.text.spelling import LAST_PART, WORD
+from mbpa.text.spelling import LAST_PART, WORD, spelling_keys
+from mbpa.text.tables import TokenTable
 
 WORD_WIDTH = 96
 STATE_WIDTH = 2 * UNITS
 _GATES = 6 * UNITS
+# This many sentences step through the network together; their gates just fit in the cache.
+_SENTENCES_AT_ONCE = 48
 
 
 class NetworkInputs(NamedTuple):
@@ -42,17 +48,27 @@ class NetworkActivations(NamedTuple):
 
 
 @dataclass
+class TrainableReading(Reading):
+    states: Floats  # [token, STATE_WIDTH]: what the network made of each token in its sentence
+    embedded: Floats  # [word, WORD_WIDTH]: and of each word alone
+
+
+@dataclass
 class TrainableNetwork:
+    name: ClassVar[str] = "trainable"
     tags: list[str]
     chunks: list[str]
+    vectors: Vectors
     spelling: Embeddings
     weights: Weights
 
     @classmethod
-    def untrained(cls, tags: list[str], chunks: list[str], keys: Ints, seed: int) -> "TrainableNetwork":
+    def untrained(
+        cls, tags: list[str], chunks: list[str], vectors: Vectors, keys: Ints, seed: int
+    ) -> "TrainableNetwork":
         rng = np.random.default_rng(seed)
         weights = {
-            "vectors": 3 * initial(rng, word_vectors.WIDTH, WORD_WIDTH),
+            "vectors": 3 * initial(rng, VECTOR_WIDTH, WORD_WIDTH),
             "lower_input": initial(rng, WORD_WIDTH, _GATES),
             "lower_recurrent": initial(rng, 2, UNITS, 3 * UNITS),
             # The last row, for "no tag given", is the lower layer's bias.
@@ -64,7 +80,7 @@ class TrainableNetwork:
             "output_bias": np.zeros(len(tags) + len(chunks), np.float32),
         }
         spelling = Embeddings.of(keys, rng.normal(0, 0.02, (len(keys), WORD_WIDTH)))
-        return cls(tags, chunks, spelling, weights)
+        return cls(tags, chunks, vectors, spelling, weights)
 
     def rows(self, spelling: Ints) -> Ints:
         """The embeddings of each word's spelling. A known word needs no help from its last part."""
@@ -81,11 +97,28 @@ class TrainableNetwork:
         """The lower layer's input depends on the word alone, so it is computed once for each."""
         return embedded @ self.weights["lower_input"]
 
-    def read(self, word_gates: Floats, word_of: Ints, given_tags: Ints, starts: Ints) -> Floats:
-        """The state of each token."""
-        lower = self._lower(word_gates, word_of, given_tags, starts, record=False).states
-        lower += self._upper(lower, starts, record=False).states
-        return lower
+    def read(self, words: TokenTable, given_tags: Ints) -> TrainableReading:
+        states = np.empty((len(words), STATE_WIDTH), np.float32)
+        scores = np.empty((len(words), len(self.tags) + len(self.chunks)), np.float32)
+        longest_first = np.argsort(-np.diff(words.starts), kind="stable")
+        with one_blas_thread():
+            vectors = self.vectors.at(self.vectors.rows(words.spelling))
+            embedded = self.embed(self.rows(words.spelling), vectors)
+            word_gates = self.word_gates(embedded)
+            for first in range(0, len(longest_first), _SENTENCES_AT_ONCE):
+                tokens, starts = gather_runs(words.starts, longest_first[first : first + _SENTENCES_AT_ONCE])
+                read = self._lower(
+                    word_gates, words.forms.ids[tokens], given_tags[tokens], starts, False
+                ).states
+                read += self._upper(read, starts, record=False).states
+                states[tokens], scores[tokens] = read, self.scores(read)
+        return TrainableReading(self.name, scores, None, states, embedded)
+
+    def word_vectors(self, words: Sequence[str]) -> Floats:
+        return self.vectors.at(self.vectors.rows(spelling_keys(words)))
+
+    def adapted(self, texts: Iterable[Sequence[str]]) -> Self:
+        return replace(self, vectors=self.vectors.merged(Vectors.train(texts)))
 
     def scores(self, states: Floats) -> Floats:
         """For each token, the logits of the tags and then of the chunk labels."""
@@ -149,9 +182,10 @@ class TrainableNetwork:
 
     def state(self) -> State:
         parts = {**nest("spelling", self.spelling.state()), **nest("weights", self.weights)}
-        return {"tags": self.tags, "chunks": self.chunks, **parts}
+        return {"tags": self.tags, "chunks": self.chunks, **parts, **nest("vectors", self.vectors.state())}
 
     @classmethod
     def from_state(cls, state: State) -> "TrainableNetwork":
         spelling = Embeddings.from_state(unnest("spelling", state))
-        return cls(state["tags"], state["chunks"], spelling, unnest("weights", state))
+        vectors = Vectors.from_state(unnest("vectors", state))
+        return cls(state["tags"], state["chunks"], vectors, spelling, unnest("weights", state))

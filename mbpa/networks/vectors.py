@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from mbpa.numeric.arrays import Floats, Ints, State, one_blas_thread
+from mbpa.numeric.arrays import Floats, Ints, State
+from mbpa.numeric.blas import one_blas_thread
 from mbpa.numeric.embeddings import Embeddings
 from mbpa.numeric.keys import MISSING
 from mbpa.text.spelling import LAST_PART, WORD, word_keys
 from mbpa.text.tables import Numbering
 
-WIDTH = 80
+VECTOR_WIDTH = 80
 MOST_WORDS = 100_000
 # Vectors gain little from more text, and this many tokens fit in 400 MB.
 MOST_TOKENS = 100_000_000
@@ -40,13 +41,13 @@ class Vectors:
     @classmethod
     def train(cls, texts: Iterable[Sequence[str]]) -> "Vectors":
         keys, frequencies, stream = _numbered(texts)
-        vectors = np.zeros((len(keys), WIDTH), np.float32)
-        if len(keys) > WIDTH:
+        vectors = np.zeros((len(keys), VECTOR_WIDTH), np.float32)
+        if len(keys) > VECTOR_WIDTH:
             from sklearn.utils.extmath import randomized_svd
 
             with one_blas_thread():
                 left, sizes, _ = randomized_svd(
-                    _associations(stream, len(keys)), WIDTH, n_iter=2, random_state=0
+                    _associations(stream, len(keys)), VECTOR_WIDTH, n_iter=2, random_state=0
                 )
             vectors = left * np.sqrt(sizes)
             vectors = _unit(vectors) - _unit(vectors).mean(axis=0)
@@ -60,14 +61,14 @@ class Vectors:
         """
         old_rows = self.table.index.find(new.table.index.keys)
         shared = old_rows != MISSING
-        if shared.sum() < 2 * WIDTH:
+        if shared.sum() < 2 * VECTOR_WIDTH:
             return self
         source = new.at(np.arange(len(old_rows))).astype(np.float64)
         target = self.at(old_rows)
         old_frequencies = np.where(shared, self.frequencies[old_rows], 0)
         trust = np.log1p(np.minimum(old_frequencies, new.frequencies))[:, None]
         with one_blas_thread():
-            gram = (source * trust).T @ source + _RIDGE * np.eye(WIDTH)
+            gram = (source * trust).T @ source + _RIDGE * np.eye(VECTOR_WIDTH)
             mapped = _unit(source @ np.linalg.solve(gram, (source * trust).T @ target))
         evidence = np.minimum(new.frequencies, 20)
         share = (evidence / (evidence + 2 * old_frequencies))[:, None]

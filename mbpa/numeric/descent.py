@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbpa.numeric.arrays import Floats, Ints, kernel
+from mbpa.numeric.arrays import Floats, Ints
 from mbpa.numeric.embeddings import Embeddings
+from mbpa.numeric.kernels import kernel
 
 Weights = dict[str, Floats]
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mbpa.numeric.arrays import Floats, Ints, State, kernel
+from mbpa.numeric.arrays import Floats, Ints, State
+from mbpa.numeric.kernels import kernel
 from mbpa.numeric.keys import KeyIndex
 
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbpa.numeric.arrays import Floats, Ints, kernel
+from mbpa.numeric.arrays import Floats, Ints
+from mbpa.numeric.kernels import kernel
 
 # A constant, because the compiler then unrolls the loops over it: that is twice as fast.
 UNITS = 64

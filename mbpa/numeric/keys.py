@@ -1,8 +1,10 @@
 """Hashed keys, and finding them fast. Stored models depend on these hashes: never change them."""
 
+from typing import Any, TypeVar
+
 import numpy as np
 
-from mbpa.numeric.arrays import Flags, Ints, kernel
+from mbpa.numeric.arrays import Flags, Ints
 
 # With 40 bits, one look-up in a million hits a wrong entry of a million, and keys store small.
 KEY_BITS = 40
@@ -10,26 +12,23 @@ _KEY_MASK = (1 << KEY_BITS) - 1
 _MULTIPLIER = 0x2545F4914F6CDD1D
 MISSING = -1
 
+_Number = TypeVar("_Number", int, Ints)
 
-@kernel
-def mix(key: int, value: int) -> int:
-    mixed = (key * 0x1B873593 + value + 0x632BE5AB) * _MULTIPLIER
+
+def mix(key: _Number, value: _Number) -> _Number:
+    """The same for Python's numbers and for 64-bit ones that wrap, since only the low 64 bits count."""
+    mixed: Any = (key * 0x1B873593 + value + 0x632BE5AB) * _MULTIPLIER
     mixed = (mixed ^ ((mixed >> 32) & 0xFFFFFFFF)) * _MULTIPLIER
-    return (mixed >> 24) & _KEY_MASK
+    result: _Number = (mixed >> 24) & _KEY_MASK
+    return result
 
 
 def combine(seed: int, *columns: Ints | Flags) -> Ints:
     """One key for each row of the columns."""
-    keys = np.full(len(columns[0]), seed, np.int64)
+    keys: Ints = np.full(len(columns[0]), seed, np.int64)
     for column in columns:
-        _mix_into(keys, np.ascontiguousarray(column, np.int64))
+        keys = mix(keys, np.asarray(column, np.int64))
     return keys
-
-
-@kernel
-def _mix_into(keys: Ints, values: Ints) -> None:
-    for index in range(len(keys)):
-        keys[index] = mix(keys[index], values[index])
 
 
 class KeyIndex:
@@ -48,9 +47,19 @@ class KeyIndex:
 
     def find(self, keys: Ints) -> Ints:
         """The row of each key, or MISSING."""
-        rows = np.empty(keys.shape, np.int32)
-        _find(self.keys, self._directory, self._shift, keys.ravel(), rows.reshape(-1))
-        return rows
+        flat, rows = keys.ravel(), np.full(keys.size, MISSING, np.int32)
+        buckets = (flat & _KEY_MASK) >> self._shift
+        asking = np.arange(len(flat))
+        row, end = self._directory.take(buckets), self._directory.take(buckets + 1)
+        is_open = row < end
+        while len(left := np.flatnonzero(is_open)):
+            asking, row, end, flat = asking.take(left), row.take(left), end.take(left), flat.take(left)
+            known = self.keys.take(row)
+            found = np.flatnonzero(known == flat)
+            rows[asking.take(found)] = row.take(found)
+            row += 1
+            is_open = (known < flat) & (row < end)
+        return rows.reshape(keys.shape)
 
     def packed(self) -> Ints:
         """The gaps between the keys, byte plane by byte plane, which compresses to a third."""
@@ -63,14 +72,3 @@ class KeyIndex:
         for place, plane in enumerate(planes):
             gaps[:, place] = plane
         return cls(np.cumsum(gaps.view("<i8").ravel()))
-
-
-@kernel
-def _find(known: Ints, directory: Ints, shift: int, keys: Ints, rows: Ints) -> None:
-    for index in range(len(keys)):
-        bucket = (keys[index] & _KEY_MASK) >> shift
-        rows[index] = MISSING
-        for row in range(directory[bucket], directory[bucket + 1]):
-            if known[row] == keys[index]:
-                rows[index] = row
-                break

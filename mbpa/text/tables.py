@@ -10,7 +10,7 @@ import numpy as np
 
 from mbpa.numeric.arrays import Ints, run_of, starts_of
 from mbpa.sentence import Sentence
-from mbpa.text.spelling import WORD, spelling_keys, word_keys
+from mbpa.text.spelling import spelling_keys, word_keys
 
 
 class Numbering(dict[Any, int]):
@@ -54,21 +54,24 @@ class TokenTable:
 
     starts: Ints  # [sentence + 1] -> token
     forms: Column  # its names are the batch's words
-    spelling: Ints  # [word, spelling feature] -> key
 
     def __init__(self, sentences: Sequence[Sentence]) -> None:
         self.sentences = sentences
         self.starts = starts_of(len(sentence.tokens) for sentence in sentences)
         self.forms = Column.of(chain.from_iterable(sentence.tokens for sentence in sentences))
-        self.spelling = spelling_keys(self.forms.names)
 
     def __len__(self) -> int:
         return len(self.forms.ids)
 
-    @cached_property
+    @property
     def keys(self) -> Ints:
         """[token] -> the key of its word"""
-        return self.spelling[:, WORD][self.forms.ids]
+        return self.forms.keys
+
+    @cached_property
+    def spelling(self) -> Ints:
+        """[word, spelling feature] -> key"""
+        return spelling_keys(self.forms.names)
 
     @cached_property
     def sentence_of(self) -> Ints:
@@ -78,6 +81,8 @@ class TokenTable:
     def given(self, name: str, known: Sequence[str] = ()) -> Column:
         """The tags, lemmas or chunks that the sentences came with; -1 where they had none."""
         columns = [getattr(sentence, name) for sentence in self.sentences]
+        if not any(columns):
+            return Column(list(known), np.full(len(self), -1, np.int32))
         present = Column.of(chain.from_iterable(filter(None, columns)), known)
         ids = np.full(len(self), -1, np.int32)
         ids[np.array([bool(column) for column in columns], bool)[self.sentence_of]] = present.ids

@@ -1,18 +1,17 @@
-"""spaCy's tokenizer, asked once for each distinct string between spaces."""
+"""spaCy's tokens, worked out once for each distinct string between spaces."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from itertools import accumulate, chain
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, chain, pairwise
 from typing import Any
 
-from mbpa.sentence import Paragraph, Sentence
+import numpy as np
+
+from mbpa.numeric.arrays import starts_of
+from mbpa.sentence import Paragraph, Sentence, Span
+from mbpa.text.affixes import Affixes
 from mbpa.text.splitter import sentence_ends
 
-# Abbreviations that spaCy would part from their full stop.
-_ABBREVIATIONS = {
-    "en": """al. approx. ca. cf. Capt. Col. Dept. Eq. Eqs. esp. etc. Fig. Figs. Lt.
-        Maj. pp. Ref. Refs. resp. Sec. Sgt. sp. spp. Sr. Suppl. Tab. Univ. viz. Vol. vol.""",
-}
 # A word that spaCy splits in the obvious way, unless it is one of its special cases.
 _PLAIN_WORD = re.compile(
     r"""(\(?) ("?)
@@ -23,29 +22,32 @@ _PLAIN_WORD = re.compile(
 )
 _TITLES = ("Mr.", "Mrs.", "Ms.", "Dr.", "Prof.", "Inc.", "Corp.", "Co.")
 _CACHED_WORDS = 160_000
-# spaCy keeps every string that it has seen, so it is renewed after this many.
-_WORDS_PER_SPACY_TOKENIZER = 40_000
 # spaCy's patterns take quadratic time, so a longer run of characters is one token.
 _LONGEST_WORD = 200
+# No later character is white space.
+_IS_SPACE = np.array([chr(code).isspace() for code in range(0x3002)])
 
 
 class Tokenizer(dict[str, tuple[str, ...]]):
     """Maps a string without spaces to its tokens.
 
-    Importing spaCy takes longer than attaching a page, so plain words are split without it.
-    For that a model stores `special_cases`, the strings that spaCy treats in its own way.
+    Plain words need only `special_cases`, the strings that spaCy treats in its own way. A model of
+    format 1 stores no `affixes`; they are then taken from spaCy when a word first needs them.
     """
 
-    def __init__(self, language: str, special_cases: Iterable[str] | None = None) -> None:
-        self.language = language
-        self._spacy: Callable[[str], Any] | None = None
-        self._asked = 0
-        if special_cases is None:
-            special_cases = _spacy_tokenizer(language).rules
-        self.special_cases = frozenset(special_cases)
+    def __init__(
+        self, language: str, special_cases: Iterable[str] | None = None, affixes: Affixes | None = None
+    ) -> None:
+        self.language, self.affixes = language, affixes
+        self.special_cases = frozenset(self._rules.special_cases if special_cases is None else special_cases)
+
+    @property
+    def _rules(self) -> Affixes:
+        self.affixes = self.affixes or Affixes.from_spacy(self.language)
+        return self.affixes
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Tokenizer, (self.language, self.special_cases)
+        return Tokenizer, (self.language, self.special_cases, self.affixes)
 
     def tokens(self, text: str) -> list[str]:
         return list(chain.from_iterable(map(self.__getitem__, text.split())))
@@ -53,27 +55,33 @@ class Tokenizer(dict[str, tuple[str, ...]]):
     def texts(self, items: Iterable[Sentence | Paragraph]) -> Iterator[list[str]]:
         return (self.tokens(item.text) if isinstance(item, Paragraph) else item.tokens for item in items)
 
-    def sentences(self, paragraph: Paragraph) -> list[Sentence]:
-        text, shift = paragraph.text, paragraph.start
-        tokens = self.tokens(text)
-        offsets, end, find = [], 0, text.find
-        for token in tokens:
-            start = find(token, end)
-            end = start + len(token)
-            offsets.append((start + shift, end + shift))
-        ends = sentence_ends(paragraph, tokens, offsets)
-        _, _, source, line, fields = paragraph
-        return [
-            Sentence(tokens[a:b], offsets=offsets[a:b], source=source, line=line, fields=fields)
-            for a, b in zip([0, *ends], ends, strict=False)
-        ]
+    def split(self, items: Iterable[Sentence | Paragraph]) -> list[Sentence]:
+        """Split the paragraphs; sentences stay as they are."""
+        items = list(items)
+        paragraphs = [item for item in items if isinstance(item, Paragraph)]
+        tokenized = [self.tokens(paragraph.text) for paragraph in paragraphs]
+        located = zip(tokenized, _offsets(paragraphs, tokenized), strict=True)
+        sentences: list[Sentence] = []
+        for item in items:
+            if not isinstance(item, Paragraph):
+                sentences.append(item)
+                continue
+            tokens, offsets = next(located)
+            ends = sentence_ends(item, tokens, offsets)
+            sentences += [
+                Sentence(
+                    tokens[a:b], offsets=offsets[a:b], source=item.source, line=item.line, fields=item.fields
+                )
+                for a, b in zip([0, *ends], ends, strict=False)
+            ]
+        return sentences
 
     def __missing__(self, word: str) -> tuple[str, ...]:
         if len(word) > _LONGEST_WORD:
             return (word,)
         if len(self) >= _CACHED_WORDS:
             self.clear()
-        tokens = self[word] = self._split_plain(word) or self._split_by_spacy(word)
+        tokens = self[word] = self._split_plain(word) or self._split_by_rules(word)
         return tokens
 
     def _split_plain(self, word: str) -> tuple[str, ...]:
@@ -90,10 +98,7 @@ class Tokenizer(dict[str, tuple[str, ...]]):
             return tuple(filter(None, match.groups()))
         return ()
 
-    def _split_by_spacy(self, word: str) -> tuple[str, ...]:
-        if self._spacy is None or self._asked >= _WORDS_PER_SPACY_TOKENIZER:
-            self._spacy, self._asked = _spacy_tokenizer(self.language), 0
-        self._asked += 1
+    def _split_by_rules(self, word: str) -> tuple[str, ...]:
         plain = word.encode(errors="replace").decode().replace("’", "'")
         # spaCy knows "don't" and "Mr." but not "DON'T", "MR." or "mr.".
         if word.isascii() and len(word) > 2 and plain not in self.special_cases:
@@ -101,17 +106,23 @@ class Tokenizer(dict[str, tuple[str, ...]]):
                 plain = plain.lower()
             elif plain.title() in _TITLES:
                 plain = plain.title()
-        ends = list(accumulate(map(len, self._spacy(plain))))
+        ends = list(accumulate(map(len, self._rules.split(plain))))
         return tuple(word[start:end] for start, end in zip([0, *ends], ends, strict=False))
 
 
-def _spacy_tokenizer(language: str) -> Any:
-    import spacy
-
-    tokenizer: Any = spacy.blank(language).tokenizer
-    extra = {word: [{"ORTH": word}] for word in _ABBREVIATIONS.get(language, "").split()}
-    for word, tokens in extra.items():
-        tokenizer.add_special_case(word, tokens)
-    # Computing each new word's shape, norm and so on would double the time.
-    tokenizer.vocab.lex_attr_getters = {}
-    return tokenizer
+def _offsets(paragraphs: Sequence[Paragraph], tokenized: Sequence[list[str]]) -> list[list[Span]]:
+    """The tokens hold every character but white space, in order, so their lengths give their places."""
+    text = "".join(paragraph.text for paragraph in paragraphs)
+    codes = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")
+    visible = np.flatnonzero(~_IS_SPACE.take(codes, mode="clip"))
+    lengths, firsts = (
+        np.fromiter(map(len, chain.from_iterable(tokenized)), np.int64),
+        starts_of(map(len, tokenized)),
+    )
+    shifts = (
+        np.array([each.start for each in paragraphs], np.int64)
+        - starts_of(len(p.text) for p in paragraphs)[:-1]
+    )
+    starts = visible[starts_of(lengths)[:-1]] + np.repeat(shifts, np.diff(firsts))
+    offsets = list(zip(starts.tolist(), (starts + lengths).tolist(), strict=True))
+    return [offsets[first:last] for first, last in pairwise(firsts.tolist())]

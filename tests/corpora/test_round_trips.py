@@ -1,6 +1,7 @@
 """Write, then read, is the identity on what each format holds; damage gives only our own error."""
 
 import contextlib
+import io
 from dataclasses import replace
 
 import pytest
@@ -39,8 +40,11 @@ def sentences(draw):
 
 
 def written(sentences, name):
-    writer = Writer(name)
-    return (writer.join or bytes)(writer.dumps(sentences))
+    writer, output = Writer(name), io.BytesIO()
+    if not writer.is_joined:
+        return writer.dumps(sentences)
+    writer.join(io.BytesIO(writer.dumps(sentences)), output)
+    return output.getvalue()
 
 
 @pytest.mark.parametrize("name", ["jsonl", "conllu", "docbin", "slash", "conll2000"])

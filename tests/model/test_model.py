@@ -1,4 +1,5 @@
 import json
+import pickle
 import shutil
 import subprocess
 import sys
@@ -81,7 +82,7 @@ def test_saving_never_deletes_other_files(toy, tmp_path):
 
 def test_the_bundled_model(attacher):
     assert attacher.methods == ["precedent", "paper", "maxent", "baseline"]
-    assert sum(file.stat().st_size for file in BUNDLED.iterdir()) < 50_000_000
+    assert sum(file.stat().st_size for file in BUNDLED.iterdir()) < 70_000_000
     for method in attacher.methods:
         assert links(attacher.using(method)("I read the end of the book.")) == [("of", "end")]
 
@@ -97,3 +98,28 @@ def test_the_public_names_exist_and_importing_is_light():
     assert all(getattr(mbpa, name) for name in mbpa.__all__)
     code = "import sys, mbpa.component; sys.exit('numba' in sys.modules or 'sklearn' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_the_bundled_model_needs_no_compiler_and_reads_the_transformer_only_in_doubt():
+    code = """
+import sys
+opened = []
+sys.addaudithook(lambda event, arguments: event == "open" and opened.append(str(arguments[0])))
+import mbpa
+attacher = mbpa.load()
+attacher("I read the end of the book (e.g. p. 7-9).")
+assert not any(name.endswith("transformer.npz") for name in opened)
+attacher.teach(attacher("He painted the fence in the garden."))("I saw the man with the telescope.")
+assert any(name.endswith("transformer.npz") for name in opened)
+assert not {"numba", "torch", "spacy", "sklearn"} & set(sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_model_outlives_its_folder(attacher, tmp_path):
+    attacher.save(tmp_path / "model")
+    loaded, text = mbpa.load(tmp_path / "model"), "I saw the man with the telescope."
+    shutil.rmtree(tmp_path / "model")
+    assert pickle.loads(pickle.dumps(loaded))(text) == loaded(text) == attacher(text)
+    loaded.save(tmp_path / "copy")
+    assert contents(tmp_path / "copy") == contents(BUNDLED)

@@ -7,7 +7,7 @@ from mbpa.numeric import gru
 from mbpa.numeric.arrays import starts_of
 from mbpa.numeric.embeddings import Embeddings
 from mbpa.numeric.keys import KEY_BITS, MISSING, KeyIndex, combine
-from mbpa.text.spelling import word_keys
+from mbpa.text.spelling import SUFFIX_3, WORD, spelling_keys, suffix_keys, word_keys
 
 KEYS = st.integers(0, 2**KEY_BITS - 1)
 
@@ -48,3 +48,9 @@ def test_the_gru_equals_its_equations():
         gates.reshape(7, -1)[::-1] - 1, np.arange(7)[::-1], np.ones(6 * units, "f"), recurrent, starts
     ).states
     assert states == pytest.approx(expected.reshape(7, -1), abs=1e-3)
+
+
+@given(st.lists(st.text(max_size=12), max_size=60))
+def test_keys_are_the_same_with_and_without_the_compiler(words):
+    assert word_keys(words).tolist() == spelling_keys(words)[:, WORD].tolist()
+    assert suffix_keys(words).tolist() == spelling_keys(words)[:, SUFFIX_3].tolist()

@@ -3,10 +3,11 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from mbpa.sentence import Paragraph
+from mbpa.text.affixes import spacy_tokenizer
 from mbpa.text.splitter import LONGEST_SENTENCE
-from mbpa.text.tokenizer import Tokenizer, _spacy_tokenizer
+from mbpa.text.tokenizer import Tokenizer
 
-TOKENIZER, SPACY = Tokenizer("en"), _spacy_tokenizer("en")
+TOKENIZER, SPACY = Tokenizer("en"), spacy_tokenizer("en")
 PARTS = [
     "(",
     '"',
@@ -40,9 +41,22 @@ def test_the_shortcut_for_plain_words_agrees_with_spacy(words):
         assert TOKENIZER._split_plain(word) in ((), tuple(token.text for token in SPACY(word)))
 
 
+@given(
+    st.lists(
+        st.lists(
+            st.sampled_from([*PARTS, *"$%*[]=’…", "e.g.", ":)", "a.io/", "n't"]), min_size=1, max_size=6
+        ),
+        max_size=60,
+    )
+)
+def test_the_stored_rules_split_as_spacy_does(words):
+    for word in map("".join, words):
+        assert TOKENIZER.affixes.split(word) == [token.text for token in SPACY(word)]
+
+
 @given(st.text(max_size=40))
 def test_offsets_point_at_every_visible_character(text):
-    sentences = TOKENIZER.sentences(Paragraph(text, start=3))
+    sentences = TOKENIZER.split([Paragraph(text, start=3)])
     tokens = [token for sentence in sentences for token in sentence.tokens]
     assert "".join(tokens) == "".join(text.split())
     assert [text[a - 3 : b - 3] for sentence in sentences for a, b in sentence.offsets] == tokens
@@ -66,10 +80,10 @@ def test_offsets_point_at_every_visible_character(text):
     ],
 )
 def test_sentence_ends(marked):
-    sentences = TOKENIZER.sentences(Paragraph(marked.replace("|", "")))
+    sentences = TOKENIZER.split([Paragraph(marked.replace("|", ""))])
     assert [sentence.text for sentence in sentences] == [" ".join(part.split()) for part in marked.split("|")]
 
 
 def test_endless_text_is_cut_into_pieces():
-    sentences = TOKENIZER.sentences(Paragraph("word " * (2 * LONGEST_SENTENCE + 1)))
+    sentences = TOKENIZER.split([Paragraph("word " * (2 * LONGEST_SENTENCE + 1))])
     assert [len(sentence.tokens) for sentence in sentences] == [LONGEST_SENTENCE, LONGEST_SENTENCE, 1]

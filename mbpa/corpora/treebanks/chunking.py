@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from mbpa.corpora.treebanks.tree import PUNCTUATION
 from mbpa.sentence import PP, Chunk, Span, chunk_of_each_token
+from mbpa.tagset import anchor_kind
 
 _NEVER_AT_AN_EDGE = PUNCTUATION | {"CC"}
 
@@ -23,6 +24,7 @@ class Attachment(NamedTuple):
     prep: Span
     object: int
     anchors: Sequence[int]
+    role: str | None = None
 
 
 def chunks_from_owners(owners: Sequence[Owner | None], tags: Sequence[str]) -> list[Chunk]:
@@ -54,12 +56,11 @@ def gold_pps(attachments: Iterable[Attachment], chunks: Sequence[Chunk], length:
     """PPs that accept every token of an anchor's chunk, since attachment is judged by chunk."""
     chunk_of = chunk_of_each_token(chunks, length)
     pps = []
-    for prep, object_, anchors in sorted(attachments):
-        pp = PP(prep, (prep[0], max(chunk_of[object_].end, prep[1])), object_)
+    for prep, object_, anchors, role in sorted(attachments, key=lambda each: each[:3]):
+        pp = PP(prep, (prep[0], max(chunk_of[object_].end, prep[1])), object_, role=role)
         if anchors:
             pp.anchor = anchors[0]
             pp.accept = sorted({i for head in anchors for i in chunk_of[head].tokens})
-            kind = chunk_of[pp.anchor].kind
-            pp.kind = kind if kind in ("NP", "VP") else "other"
+            pp.kind = anchor_kind(chunk_of[pp.anchor].kind)
         pps.append(pp)
     return pps

@@ -22,6 +22,8 @@ class Tree:
     children: list["Tree"] = field(default_factory=list)
     word: str | None = None
     index: int = -1
+    # Function tags, such as TMP in PP-TMP.
+    functions: tuple[str, ...] = ()
 
     @property
     def is_token(self) -> bool:

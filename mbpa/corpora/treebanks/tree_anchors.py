@@ -6,6 +6,7 @@ from mbpa.corpora.treebanks.chunking import Attachment, gold_pps
 from mbpa.corpora.treebanks.tree import NOUN_PHRASES, PUNCTUATION, Tree, conjunct_heads, head
 from mbpa.corpora.treebanks.tree_chunks import tree_chunks
 from mbpa.sentence import Sentence, iob_from_chunks
+from mbpa.tagset import ROLE_OF_FUNCTION
 
 _PPS = ("PP", "WHPP")
 
@@ -42,7 +43,17 @@ def _attachments(tree: Tree) -> Iterator[Attachment]:
             start, top = outer[0].index, parent
         inside = range(start, object_.index + 1)
         anchors = [token.index for token in _anchors(top, parents) if token.index not in inside]
-        yield Attachment((start, words[-1].index + 1), object_.index, anchors)
+        yield Attachment((start, words[-1].index + 1), object_.index, anchors, _role(phrase, parents))
+
+
+def _role(phrase: Tree, parents: dict[Tree, Tree]) -> str | None:
+    """By the function tag of the PP or of a PP around it. An agent is marked on the object."""
+    functions = [tag for child in phrase.children for tag in child.functions if tag == "LGS"]
+    node: Tree | None = phrase
+    while node is not None and node.label in _PPS:
+        functions += node.functions
+        node = parents.get(node)
+    return next((role for tag, role in ROLE_OF_FUNCTION.items() if tag in functions), None)
 
 
 def _preposition(phrase: Tree) -> list[Tree]:

@@ -16,9 +16,8 @@ from mbpa.features.counts import ANY, Counts, HeadClass
 from mbpa.learners.knn import KNNClassifier
 from mbpa.methods.lexical.links import noun_links, verb_links
 from mbpa.methods.lexical.quadruples import Classifier, Level, Quadruple
-from mbpa.networks.vectors import Vectors
+from mbpa.networks.protocol import Network
 from mbpa.numeric.arrays import Floats
-from mbpa.text.spelling import spelling_keys
 
 # Tuned on the development set of Ratnaparkhi, Reynar and Roukos.
 KNN_SETTINGS: dict[str, Any] = {"metric": "overlap", "weighting": "gain_ratio", "k": 1}
@@ -46,14 +45,14 @@ class Stack(Classifier):
     """Boosted trees over raw counts, a linear model of the words and their vectors, and `opinion`."""
 
     def __init__(
-        self, training: Sequence[Quadruple], counts: Counts, vectors: Vectors, opinion: Opinion
+        self, training: Sequence[Quadruple], counts: Counts, network: Network, opinion: Opinion
     ) -> None:
         labels = np.array([bool(quadruple.is_noun) for quadruple in training])
         if min(labels.sum(), (~labels).sum()) < _FEWEST_OF_A_CLASS:
             raise MbpaError(
                 f"the combined method needs {_FEWEST_OF_A_CLASS} quadruples of each label; give more"
             )
-        self.counts, self.vectors, self.opinion = counts, vectors, opinion
+        self.counts, self.network, self.opinion = counts, network, opinion
         self.prepositions = [word for word, _ in Counter(q.preposition for q in training).most_common(12)]
         self.linear = LogisticRegression(C=0.4, solver="liblinear", dual=True, random_state=0)
         words = self._words(training)
@@ -82,9 +81,7 @@ class Stack(Classifier):
             for v, n1, p, n2, *_ in quadruples
         )
         forms = [form for q in quadruples for form in q.forms or (q.verb, q.noun, q.object)]
-        vectors = sparse.csr_matrix(
-            self.vectors.at(self.vectors.rows(spelling_keys(forms))).reshape(len(quadruples), -1)
-        )
+        vectors = sparse.csr_matrix(self.network.word_vectors(forms).reshape(len(quadruples), -1))
         by_preposition = [
             sparse.diags([float(q.preposition == word) for q in quadruples]) @ vectors
             for word in self.prepositions

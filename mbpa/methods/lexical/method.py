@@ -14,7 +14,7 @@ import numpy as np
 from mbpa.chunker.parsed import ParsedSentences
 from mbpa.chunker.phrases import ChunkTable, PPTable, find_phrases
 from mbpa.errors import MbpaError
-from mbpa.features.candidates import NEARBY_CANDIDATES, Pairs, pair_up
+from mbpa.features.candidates import NEARBY_CANDIDATES, Pairs, best_first, pair_up
 from mbpa.features.counts import Counts
 from mbpa.features.observations import head_classes, rivals, terms
 from mbpa.methods.lexical import quadruples, roh
@@ -24,7 +24,6 @@ from mbpa.methods.lexical.proximity import Proximity
 from mbpa.methods.lexical.quadruples import Classifier, Quadruple
 from mbpa.methods.lexical.search import FullTextIndex
 from mbpa.methods.lexical.volk import Backoff, Cascade, Cooccurrence
-from mbpa.methods.precedent.ranking import best_first
 from mbpa.methods.protocol import ModelParts, TrainingData, with_pps
 from mbpa.numeric.arrays import Floats, Ints, State, nest, unnest
 from mbpa.sentence import PP, Sentence

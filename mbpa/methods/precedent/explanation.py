@@ -62,6 +62,8 @@ class Explanation:
         If there was a vote: the two tokens, and the first's share before it and in it.
     precedents : list of Precedent
         Those that voted, nearest first.
+    network : str or None
+        The one whose reading decided: "recurrent", "transformer", or "trainable" from `mbpa train`.
     """
 
     COLUMNS: ClassVar = ("precedent", "attached to", "not to", "corpus", "distance", "votes for")
@@ -71,6 +73,7 @@ class Explanation:
     candidates: list[tuple[int, float]] = field(default_factory=list)
     call: Call | None = None
     precedents: list[Precedent] = field(default_factory=list)
+    network: str | None = None
 
     @property
     def headline(self) -> str:
@@ -117,6 +120,7 @@ class Explanation:
         return {
             "tokens": self.sentence.tokens,
             **{name: getattr(self.pp, name) for name in ("prep", "span", "anchor", "confidence", "step")},
+            "network": self.network,
             "summary": self.summary,
             "candidates": self.candidates,
             "call": self.call and asdict(self.call),
@@ -126,6 +130,10 @@ class Explanation:
     @property
     def summary(self) -> str:
         """What decided, in a sentence or two."""
+        read_by = f" The {self.network} network read the sentence." if self.network else ""
+        return self._reason() + read_by
+
+    def _reason(self) -> str:
         if self.pp.anchor is None:
             return "Nothing in the sentence could be its anchor."
         if self.pp.step == Step.PARSER:
@@ -135,7 +143,7 @@ class Explanation:
         if self.pp.step == Step.TAUGHT:
             return "A taught correction with the same anchor, preposition and object decided."
         if self.call is None and len(self.candidates) == 1:
-            return "There was only one candidate, so there was no vote."
+            return "There was only one likely candidate, so there was no vote."
         if self.call is None:
             return "The call was clear from the learned metric alone, so there was no vote."
         call, tokens = self.call, self.sentence.tokens

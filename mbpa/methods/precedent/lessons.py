@@ -9,13 +9,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from mbpa.chunker.parsed import ParsedSentences
 from mbpa.methods.precedent.explanation import Precedent
 from mbpa.sentence import PP, Sentence, Span, Step, chunks_from_iob, iob_from_chunks
 from mbpa.tagset import NOMINAL, VERBAL, WordClass, word_class
-from mbpa.text.spelling import word_keys
 
 _FURTHEST_ANCHOR = 40
 _LONGEST_UNCHUNKED_OBJECT = 5
@@ -108,7 +104,6 @@ class Lessons:
         for lesson in reversed(lessons):
             for word in set(lesson.object):
                 self._by_object[word].append(lesson)
-        self._object_keys = word_keys(list(self._by_object))
 
     def extended(self, corrections: Sequence[Sentence], answers: Sequence[Sentence]) -> "Lessons":
         """With a lesson for each PP of the corrections; `answers` is what was said without lessons."""
@@ -120,16 +115,14 @@ class Lessons:
             ]
         return Lessons(self.lessons + new)
 
-    def apply(self, parsed: ParsedSentences, sentences: Sequence[Sentence]) -> list[tuple[PP, Precedent]]:
+    def apply(self, sentences: Sequence[Sentence]) -> list[tuple[PP, Precedent]]:
         """Change the sentences' PPs, and return each changed one with the lesson behind it."""
-        if not self._by_object:
-            return []
-        words, changed = parsed.words, []
-        is_object = np.isin(words.keys, self._object_keys) | np.isin(parsed.lemmas.keys, self._object_keys)
-        for number in np.unique(words.sentence_of[is_object]).tolist():
-            sentence, view = sentences[number], _View(sentences[number])
-            by_preposition = defaultdict(list)
-            for token in np.flatnonzero(is_object[words.starts[number] : words.starts[number + 1]]).tolist():
+        changed = []
+        for sentence in sentences if self._by_object else ():
+            if self._by_object.keys().isdisjoint(map(str.lower, sentence.tokens + (sentence.lemmas or []))):
+                continue
+            view, by_preposition = _View(sentence), defaultdict(list)
+            for token in range(len(sentence.tokens)):
                 for word in dict.fromkeys(view.word(token)):
                     for lesson in self._by_object.get(word, ()):
                         for match in _matches(lesson, token, view):
@@ -188,19 +181,26 @@ def _matches(lesson: Lesson, object_: int, view: _View) -> Iterator[_Match]:
             if prep[0] <= anchor <= object_ or not view.has(anchor, lesson.anchor):
                 continue
             offset, surroundings = anchor - prep[0], view.surroundings(anchor, prep, object_)
-            if lesson.anchor_ends_chunk and not view.ends_chunk(anchor):
-                continue  # "cell" in "cell line" is not the noun that was taught
-            if view.verb_groups_between(anchor, prep[0]) > lesson.verb_groups_between + (offset > 0):
-                continue  # the word stands in another clause
-            if (offset > 0) != (lesson.offset > 0) and not view.is_likely(anchor, prep):
-                continue
-            if view.is_filled(anchor, prep) and not lesson.anchor_is_filled:
-                continue
-            # "Is" says little by itself: what was taught of "is present" does not hold for "is active".
-            if lesson.anchor[1] == "be" and view.predicate_of(prep) not in (None, lesson.rival):
-                continue
-            differences = sum(map(str.__ne__, surroundings, lesson.surroundings))
-            yield _Match(differences + abs(offset - lesson.offset) / 2, lesson, prep, object_, anchor)
+            distance = (
+                sum(map(str.__ne__, surroundings, lesson.surroundings)) + abs(offset - lesson.offset) / 2
+            )
+            # In its very own surroundings a lesson holds, however another network chunks them.
+            if distance == 0 or _carries_over(lesson, anchor, prep, view):
+                yield _Match(distance, lesson, prep, object_, anchor)
+
+
+def _carries_over(lesson: Lesson, anchor: int, prep: Span, view: _View) -> bool:
+    follows = anchor > prep[0]
+    if lesson.anchor_ends_chunk and not view.ends_chunk(anchor):
+        return False  # "cell" in "cell line" is not the noun that was taught
+    if view.verb_groups_between(anchor, prep[0]) > lesson.verb_groups_between + follows:
+        return False  # the word stands in another clause
+    if follows != (lesson.offset > 0) and not view.is_likely(anchor, prep):
+        return False
+    if view.is_filled(anchor, prep) and not lesson.anchor_is_filled:
+        return False
+    # "Is" says little by itself: what was taught of "is present" does not hold for "is active".
+    return lesson.anchor[1] != "be" or view.predicate_of(prep) in (None, lesson.rival)
 
 
 def _governs(prep: Span, object_: int, lesson: Lesson, view: _View) -> bool:

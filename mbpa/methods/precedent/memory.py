@@ -6,19 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mbpa.numeric.arrays import Flags, Floats, Ints, State, kernel
+from mbpa.numeric.arrays import Flags, Floats, Ints, State
 from mbpa.text.tables import Column
 
 VOTERS = 40
 # A preposition with fewer precedents than this shares its search with the other rare ones.
 _SMALLEST_SHELF = 150
 _SHAPES = 4
-# Points lie between -1 and 1. Stored keys are whole numbers of these steps, which fit in a byte.
-KEY_STEPS = 127
 
 
 class Contrasts(NamedTuple):
-    """Calls between two candidates. A key is their two points, in sentence order."""
+    """Calls between two candidates. A key describes the two in sentence order, with numbers from -1 to 1."""
 
     keys: Floats  # [call, width]
     preps: Ints  # [call] -> key
@@ -41,6 +39,8 @@ class Memory:
     contrasts: Contrasts
     first_won: Flags  # [precedent]
     words: Column
+    # Stored keys are whole numbers of this many steps to 1, which fit in a byte.
+    key_steps: int
 
     def __len__(self) -> int:
         return len(self.first_won)
@@ -50,12 +50,13 @@ class Memory:
             Contrasts._make(map(np.concatenate, zip(self.contrasts, other.contrasts, strict=True))),
             np.concatenate([self.first_won, other.first_won]),
             Column.of(self.words.strings() + other.words.strings()),
+            self.key_steps,
         )
 
     def where(self, rows: Ints) -> "Memory":
         words = Column(self.words.names, self.words.ids.reshape(-1, 5)[rows].ravel())
         contrasts = Contrasts._make(column[rows] for column in self.contrasts)
-        return Memory(contrasts, self.first_won[rows], Column.of(words.strings()))
+        return Memory(contrasts, self.first_won[rows], Column.of(words.strings()), self.key_steps)
 
     def words_of(self, row: int) -> list[str]:
         return [self.words.at(5 * row + place) for place in range(5)]
@@ -69,7 +70,9 @@ class Memory:
             members, keys, norms = self._shelves[shelf]
             asking = np.flatnonzero(shelf_of == shelf)
             for part in np.array_split(asking, 1 + len(asking) // 64):
-                _keep_nearest(calls.keys[part] @ keys, norms, members, part, rows, squares)
+                # A call's own norm, which does not change the order, is added later.
+                nearest, values = _smallest(norms - 2 * (calls.keys[part] @ keys), min(VOTERS, len(members)))
+                rows[part, : nearest.shape[1]], squares[part, : nearest.shape[1]] = members[nearest], values
         distances = np.sqrt(np.maximum(squares + (calls.keys**2).sum(axis=1, keepdims=True), 0))
         has_voter = rows >= 0
         furthest = np.where(has_voter, distances, 0).max(axis=1, keepdims=True) + 1e-6
@@ -94,7 +97,7 @@ class Memory:
     def state(self) -> State:
         keys, preps, shapes = self.contrasts
         return {
-            "keys": np.rint(keys * KEY_STEPS).astype(np.int8),
+            "keys": np.rint(keys * self.key_steps).astype(np.int8),
             "preps": preps,
             "shapes": shapes,
             "first_won": self.first_won,
@@ -103,32 +106,21 @@ class Memory:
         }
 
     @classmethod
-    def from_state(cls, state: State) -> "Memory":
-        contrasts = Contrasts(state["keys"] / np.float32(KEY_STEPS), state["preps"], state["shapes"])
-        return cls(contrasts, state["first_won"], Column(state["names"], state["words"]))
+    def from_state(cls, state: State, key_steps: int) -> "Memory":
+        contrasts = Contrasts(state["keys"] / np.float32(key_steps), state["preps"], state["shapes"])
+        return cls(contrasts, state["first_won"], Column(state["names"], state["words"]), key_steps)
 
 
-def storable(keys: Floats) -> Floats:
-    return np.asarray(np.rint(keys * KEY_STEPS) / KEY_STEPS, np.float32)
+def storable(keys: Floats, steps: int) -> Floats:
+    return np.asarray(np.rint(keys * steps) / steps, np.float32)
 
 
-@kernel
-def _keep_nearest(
-    products: Floats, norms: Floats, members: Ints, calls: Ints, rows: Ints, squares: Floats
-) -> None:
-    """Squared distances are kept without the query's own norm, which does not change the order."""
-    last = rows.shape[1] - 1
-    for query in range(len(calls)):
-        call, worst = calls[query], np.float32(1e30)
-        filled = 0
-        for member in range(len(members)):
-            square = norms[member] - np.float32(2) * products[query, member]
-            if square < worst:
-                place = min(filled, last)
-                while place > 0 and squares[call, place - 1] > square:
-                    squares[call, place], rows[call, place] = squares[call, place - 1], rows[call, place - 1]
-                    place -= 1
-                squares[call, place], rows[call, place] = square, members[member]
-                filled += 1
-                if filled > last:
-                    worst = squares[call, last]
+def _smallest(values: Floats, count: int) -> tuple[Ints, Floats]:
+    """The columns of each row's smallest values, and those values, in order. A tie goes to the earlier."""
+    limits = np.partition(values, count - 1, axis=1)[:, count - 1, None]
+    cells = np.flatnonzero(values <= limits)
+    rows, found = cells // values.shape[1], values.ravel()[cells]
+    chosen = np.lexsort((found, rows))[
+        np.searchsorted(rows, np.arange(len(values)))[:, None] + np.arange(count)
+    ]
+    return cells[chosen] % values.shape[1], found[chosen]

@@ -1,15 +1,20 @@
-"""The learned metric: a network that gives each (PP, candidate) pair a place in space and a score."""
+"""The metric that `mbpa train` fits: it gives each (PP, candidate) pair a point and a score."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from mbpa.features.metric import ASSOCIATIONS
-from mbpa.networks.trainable import STATE_WIDTH, WORD_WIDTH
-from mbpa.numeric.arrays import Floats, Ints, State, kernel, nest, product, unnest
+from mbpa.chunker.phrases import PPTable
+from mbpa.features.candidates import NEARBY_CANDIDATES, Pairs, pair_up, plausible
+from mbpa.features.counts import Counts
+from mbpa.features.metric import ASSOCIATIONS, associations, symbolic_keys
+from mbpa.networks.trainable import STATE_WIDTH, WORD_WIDTH, TrainableReading
+from mbpa.numeric.arrays import Floats, Ints, State, nest, unnest
+from mbpa.numeric.blas import one_blas_thread, product
 from mbpa.numeric.descent import Gradients, Weights, initial, summed_by
 from mbpa.numeric.embeddings import Embeddings
+from mbpa.numeric.kernels import kernel
 
 POINT_WIDTH = 32
 _FEATURE_WIDTH = 48
@@ -38,12 +43,23 @@ class MetricActivations(NamedTuple):
 
 
 @dataclass
-class Metric:
+class _Scores:
+    pairs: Pairs
+    scores: Floats  # [pair]
+    points: Floats  # [pair, POINT_WIDTH]
+
+    def keys(self, earlier: Ints, later: Ints) -> Floats:
+        return np.hstack([self.points[earlier], self.points[later]])
+
+
+@dataclass
+class TrainableMetric:
+    key_steps: ClassVar[int] = 127
     features: Embeddings
     weights: Weights
 
     @classmethod
-    def untrained(cls, keys: Ints, seed: int) -> "Metric":
+    def untrained(cls, keys: Ints, seed: int) -> "TrainableMetric":
         rng = np.random.default_rng(seed)
         weights = {
             "pair": initial(rng, _FEATURE_WIDTH + ASSOCIATIONS, _HIDDEN_WIDTH),
@@ -54,6 +70,22 @@ class Metric:
             "score": rng.choice(np.array([-0.4, 0.4], np.float32), POINT_WIDTH),
         }
         return cls(Embeddings.of(keys, np.zeros((len(keys), _FEATURE_WIDTH))), weights)
+
+    def score(self, found: PPTable, counts: Counts, *, pruned: bool) -> _Scores:
+        chunks, pairs = found.chunks, pair_up(found, NEARBY_CANDIDATES)
+        pairs, reading = plausible(pairs) if pruned else pairs, chunks.parsed.reading
+        assert isinstance(reading, TrainableReading)
+        heads, candidate = np.unique(chunks.head[pairs.candidate], return_inverse=True)
+        of_head, of_prep, of_object = (
+            token_views(tokens, reading.states, reading.embedded, chunks.parsed.words.forms.ids)
+            for tokens in (heads, chunks.end[pairs.phrases.last] - 1, chunks.head[pairs.phrases.object])
+        )
+        rows, of_phrase = self.features.index.find(symbolic_keys(pairs)), np.hstack([of_prep, of_object])
+        with one_blas_thread():
+            run = self.forward(
+                MetricInputs(rows, associations(pairs, counts), candidate, pairs.pp, of_head, of_phrase)
+            )
+        return _Scores(pairs, run.scores, run.points)
 
     def forward(self, inputs: MetricInputs, mask: Floats | None = None) -> MetricActivations:
         weights = self.weights
@@ -94,7 +126,7 @@ class Metric:
         return nest("features", self.features.state()) | nest("weights", self.weights)
 
     @classmethod
-    def from_state(cls, state: State) -> "Metric":
+    def from_state(cls, state: State) -> "TrainableMetric":
         return cls(Embeddings.from_state(unnest("features", state)), unnest("weights", state))
 
 

@@ -11,8 +11,8 @@ from mbpa.chunker.phrases import ChunkTable, find_phrases
 from mbpa.errors import MbpaError
 from mbpa.features.candidates import NEARBY_CANDIDATES, pair_up
 from mbpa.features.counts import Counts
-from mbpa.features.metric import instances
-from mbpa.methods.precedent.metric import Metric, MetricInputs, token_views
+from mbpa.features.metric import associations, symbolic_keys
+from mbpa.methods.precedent.metric import MetricInputs, TrainableMetric, token_views
 from mbpa.networks.trainable import STATE_WIDTH, NetworkActivations
 from mbpa.numeric.arrays import Flags, Floats, Ints, gather_runs, run_of, softmax_runs, starts_of
 from mbpa.numeric.descent import Dropout, Gradients, Optimizer, Rates, summed_by
@@ -50,15 +50,14 @@ def fit_metric(
     *,
     epochs: float,
     seed: int,
-    start: Metric | None = None,
     track: Track = silently,
-) -> tuple[ShallowParser, Metric]:
+) -> tuple[ShallowParser, TrainableMetric]:
     """The candidates are those of the parser's own chunks, as they will be on new text."""
     batches = track(list(batched(sentences)), "Building instances")
-    parts = [_examples(parser, counts, parser.sentences(parsed)) for parsed in batches]
+    parts = [_examples(parser, counts, parser.tokenizer.split(parsed)) for parsed in batches]
     if not any(len(part.targets) for part in parts):
         raise MbpaError("the treebank has no PP with an anchor to learn from; give a larger one")
-    metric = _starting_metric(parts, start, seed)
+    metric = _starting_metric(parts, seed)
     for part in parts:
         part.features = metric.features.index.find(part.features)
     joined = MetricExamples(
@@ -75,7 +74,7 @@ def _examples(parser: ShallowParser, counts: Counts, sentences: Sequence[Sentenc
     targets = pairs.targets(sentences)
     kept = np.flatnonzero((np.bincount(pairs.pp, targets) > 0.3) & (np.diff(pairs.starts) > 1))
     chosen, starts = gather_runs(pairs.starts, kept)
-    phrases, (keys, associations) = pairs.phrases.where(kept), instances(pairs, counts)
+    phrases = pairs.phrases.where(kept)
     sentence_of = chunks.sentence[phrases.first]
     tokens = np.stack([chunks.end[phrases.last] - 1, chunks.head[phrases.object]], axis=1)
     is_model_labelled = np.array([any(pp.is_soft for pp in s.pps or ()) for s in sentences])
@@ -85,30 +84,25 @@ def _examples(parser: ShallowParser, counts: Counts, sentences: Sequence[Sentenc
         tokens - chunks.shift[phrases.first, None],
         is_model_labelled[sentence_of],
         pairs.anchors[chosen],
-        keys[chosen],
-        associations[chosen],
+        symbolic_keys(pairs)[chosen],
+        associations(pairs, counts)[chosen],
         targets[chosen],
     )
 
 
-def _starting_metric(parts: Sequence[MetricExamples], start: Metric | None, seed: int) -> Metric:
+def _starting_metric(parts: Sequence[MetricExamples], seed: int) -> TrainableMetric:
     """Features are kept by how often they occur with the right candidate, most of all."""
     right = [part.features[part.targets > 0.3].ravel() for part in parts]
     wrong = [part.features[part.targets <= 0.3][::8].ravel() for part in parts]
     keys, seen = np.unique(np.concatenate(right + wrong), return_counts=True)
     commonest = np.argsort(-seen, kind="stable")[:_MOST_FEATURES]
-    metric = Metric.untrained(keys[commonest[seen[commonest] >= 2]], seed)
-    if start:
-        rows = start.features.index.find(metric.features.index.keys)
-        metric.features.values = start.features.summed(rows[:, None])
-        metric.weights = {name: value.copy() for name, value in start.weights.items()}
-    return metric
+    return TrainableMetric.untrained(keys[commonest[seen[commonest] >= 2]], seed)
 
 
 class _AnchorTask:
     """The side task of choosing each PP's anchor."""
 
-    def __init__(self, metric: Metric, examples: MetricExamples) -> None:
+    def __init__(self, metric: TrainableMetric, examples: MetricExamples) -> None:
         self.metric, self.examples = metric, examples
         self.optimizer = Optimizer(metric.weights, {"features": metric.features}, _RATES)
         self.phrase_starts = starts_of(examples.phrase_counts)

@@ -1,53 +1,60 @@
-"""The metric's ranking of each PP's candidates, and the contrast between the best two."""
+"""A metric's ranking of each PP's candidates, and the contrast between the best two."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar, Protocol
 
 import numpy as np
 
 from mbpa.chunker.parsed import ParsedSentences
 from mbpa.chunker.phrases import ChunkTable, PPTable, find_phrases
-from mbpa.features.candidates import NEARBY_CANDIDATES, Pairs, pair_up, plausible
+from mbpa.features.candidates import Pairs, best_first
 from mbpa.features.counts import Counts
-from mbpa.features.metric import instances
 from mbpa.methods.precedent.memory import Contrasts, Memory, storable
-from mbpa.methods.precedent.metric import Metric, MetricInputs, token_views
-from mbpa.numeric.arrays import Floats, Ints, exact_kernel, one_blas_thread
+from mbpa.numeric.arrays import Floats, Ints, State
 from mbpa.sentence import Sentence
 from mbpa.tagset import Kind
 from mbpa.text.tables import Column
+
+
+class Scores(Protocol):
+    """What a metric says of the PPs of a batch."""
+
+    pairs: Pairs
+    scores: Floats  # [pair]: logits
+
+    def keys(self, earlier: Ints, later: Ints) -> Floats:
+        """[call, width]: where the call between these two pairs lies among the precedents."""
+
+
+class Metric(Protocol):
+    """Turns one network's reading into a score and a point for each pair."""
+
+    # A stored key is a whole number of this many steps to 1.
+    key_steps: ClassVar[int]
+
+    def score(self, found: PPTable, counts: Counts, *, pruned: bool) -> Scores:
+        """`pruned` leaves out the candidates that all but never win."""
+
+    def state(self) -> State: ...
 
 
 @dataclass
 class Ranking:
     found: PPTable
     pairs: Pairs
-    keys: Ints  # [pair, symbolic feature] -> key
-    points: Floats  # [pair, width]
     scores: Floats  # [pair]
+    keys: Callable[[Ints, Ints], Floats]
+    key_steps: int
 
     @classmethod
     def of(
         cls, parsed: ParsedSentences, metric: Metric, counts: Counts, *, pruned: bool = False
     ) -> "Ranking":
-        chunks = ChunkTable(parsed, split_verbs=True)
-        found = find_phrases(chunks, lenient=True)
-        pairs = plausible(pair_up(found, NEARBY_CANDIDATES)) if pruned else pair_up(found, NEARBY_CANDIDATES)
-        keys, associations = instances(pairs, counts)
-        heads, candidate = np.unique(chunks.head[pairs.candidate], return_inverse=True)
-        preps, objects = chunks.end[pairs.phrases.last] - 1, chunks.head[pairs.phrases.object]
-        of_head, of_prep, of_object = (
-            token_views(tokens, parsed.states, parsed.embedded, parsed.words.forms.ids)
-            for tokens in (heads, preps, objects)
-        )
-        rows = metric.features.index.find(keys)
-        inputs = MetricInputs(
-            rows, associations, candidate, pairs.pp, of_head, np.hstack([of_prep, of_object])
-        )
-        with one_blas_thread():
-            scored = metric.forward(inputs)
-        return cls(found, pairs, keys, scored.points, scored.scores)
+        found = find_phrases(ChunkTable(parsed, split_verbs=True), lenient=True)
+        scored = metric.score(found, counts, pruned=pruned)
+        return cls(found, scored.pairs, scored.scores, scored.keys, metric.key_steps)
 
     @cached_property
     def best_two(self) -> tuple[Ints, Ints]:
@@ -63,7 +70,7 @@ class Ranking:
     def contrasts(self, earlier: Ints, later: Ints) -> Contrasts:
         pairs = self.pairs
         is_verb = pairs.chunks.kind[pairs.candidate] == Kind.VP
-        keys = np.hstack([self.points[earlier], self.points[later]])
+        keys = self.keys(earlier, later)
         return Contrasts(
             keys, pairs.phrases.prep_keys[pairs.pp[earlier]], 2 * is_verb[earlier] + is_verb[later]
         )
@@ -85,23 +92,10 @@ class Ranking:
             tokens, corpus = gold[number].tokens, gold[number].source or ""
             words += [tokens[one], tokens[other], gold[number].words(pp.prep), tokens[pp.object], corpus]
         keys, preps, shapes = self.contrasts(earlier, later)
-        memory = Memory(Contrasts(storable(keys), preps, shapes), earlier == winner[kept], Column.of(words))
+        memory = Memory(
+            Contrasts(storable(keys, self.key_steps), preps, shapes),
+            earlier == winner[kept],
+            Column.of(words),
+            self.key_steps,
+        )
         return memory, margins[kept]
-
-
-def best_first(scores: Floats, pairs: Pairs) -> Ints:
-    """The pairs PP by PP, each PP's in falling order of score."""
-    order = np.arange(len(scores))
-    _sort_runs(order, scores.astype(np.float64), pairs.starts)
-    return order
-
-
-@exact_kernel
-def _sort_runs(order: Ints, scores: Floats, starts: Ints) -> None:
-    for run in range(len(starts) - 1):
-        for pair in range(starts[run] + 1, starts[run + 1]):
-            place = pair
-            while place > starts[run] and scores[order[place - 1]] < scores[pair]:
-                order[place] = order[place - 1]
-                place -= 1
-            order[place] = pair

@@ -5,13 +5,18 @@ import pytest
 import mbpa
 from mbpa import PP, Sentence
 from mbpa.attacher import Attacher
-from mbpa.model.parts import Model
+from mbpa.methods.precedent.rereading import is_doubted
+from mbpa.model.parts import EFFORTS, Model
 from tests.support import SHARED, links, needs_corpora
 
 TEXT = (
     "The council approved a plan for the harbour in March. Visitors watched the birds with binoculars. "
     "She wrote a letter to the editor about taxes. We found traces of lead in the water near the school. "
     "He bought a house with a garden for his mother on the coast. They sell tickets at the door."
+)
+CLOSE_CALLS = (
+    " I saw the man with the telescope. He painted the fence in the garden. Police shot the man with a gun. "
+    "They discussed the problem with the teacher. She read the book on the train. We met Ada at the inn."
 )
 
 
@@ -27,6 +32,7 @@ TEXT = (
         ("She left before the film ended.", []),
         ("They gave up the search.", []),
         ("We looked under the bed and behind the door.", [("under", "looked"), ("behind", "looked")]),
+        ("We rest before and after lunch.", [("before and after", "rest")]),
         ("She saved money by mending her coat.", [("by", "saved")]),
         ("We noted the body mass index (BMI) of each child.", [("of", "index")]),
     ],
@@ -59,8 +65,8 @@ def test_alternatives_are_ranked_below_the_anchor(attacher):
 
 
 def test_explanations_show_what_decided(attacher):
-    explanations = attacher.explain(TEXT)
-    assert [each.pp for each in explanations] == [pp for s in attacher(TEXT) for pp in s.pps]
+    explanations = attacher.explain(TEXT + CLOSE_CALLS)
+    assert [each.pp for each in explanations] == [pp for s in attacher(TEXT + CLOSE_CALLS) for pp in s.pps]
     assert {each.pp.step for each in explanations} == {"metric", "memory"}
     for each in explanations:
         assert each.candidates[0] == (each.pp.anchor, each.pp.confidence)
@@ -70,18 +76,16 @@ def test_explanations_show_what_decided(attacher):
             assert votes == pytest.approx(each.call.vote_share, abs=1e-4)
 
 
-def test_the_vote_really_decides():
+@pytest.mark.parametrize("effort", EFFORTS)
+def test_the_vote_really_decides(effort):
     model = Model.open()
-    method = model.method("precedent")
-    before = Attacher(model).explain(TEXT)
-    method.memory = replace(method.memory, first_won=~method.memory.first_won)
-    method.settings = replace(method.settings, vote_weight=1.0)
-    changed = {
-        a.pp.step
-        for a, b in zip(before, Attacher(model).explain(TEXT), strict=True)
-        if a.pp.anchor != b.pp.anchor
-    }
-    assert changed == {"memory"}
+    before = Attacher(model, effort=effort).explain(TEXT + CLOSE_CALLS)
+    for judge in model.method("precedent").judges.values():
+        judge.memory = replace(judge.memory, first_won=~judge.memory.first_won)
+        judge.settings = replace(judge.settings, vote_weight=1.0)
+    after = Attacher(model, effort=effort).explain(TEXT + CLOSE_CALLS)
+    pairs = [(a, b) for a, b in zip(before, after, strict=True) if a.network == b.network]
+    assert {a.pp.step for a, b in pairs if a.pp.anchor != b.pp.anchor} == {"memory"}
 
 
 def correction(text, prep, anchor, object_):
@@ -128,17 +132,64 @@ def test_a_later_correction_replaces_an_earlier_one_and_is_stored(attacher, tmp_
 
 
 @needs_corpora
-def test_accuracy_on_development_data(attacher):
+@pytest.mark.parametrize(
+    ("effort", "general", "everyday"), [("fast", 89.2, 78), ("balanced", 90.1, 83), ("best", 90.4, 84)]
+)
+def test_accuracy_on_development_data(effort, general, everyday):
+    attacher = mbpa.load(effort=effort)
     result = mbpa.evaluate(attacher, mbpa.extract(SHARED / "bench/gold/gum-dev.jsonl"))
-    assert result.accuracy >= 86.5
-    assert result.extra <= 10
-    assert result.calibration_error < 0.03
+    assert result.accuracy >= general
+    assert result.extra <= 8
+    assert result.accuracy_of_surest_70 >= 97.5
+    assert result.calibration_error < 0.025
+    assert (
+        mbpa.evaluate(attacher, mbpa.extract(SHARED / "bench/gold/everyday-dev.jsonl")).accuracy >= everyday
+    )
 
 
 @needs_corpora
-def test_the_reported_structural_cases(attacher):
-    cases = mbpa.extract(SHARED / "cases/attachments.jsonl")
-    result = mbpa.evaluate(
-        attacher, [s for s in cases if s.fields["kind"] not in ("ingredient", "instrument")]
-    )
+def test_the_reported_cases(attacher):
+    result = mbpa.evaluate(attacher, mbpa.extract(SHARED / "cases/attachments.jsonl"))
     assert (result.accuracy, result.extra) == (100, 0)
+
+
+@pytest.mark.parametrize(("words", "anchor"), [("olives", "pizza"), ("a fork", "eat"), ("friends", "eat")])
+def test_meaning_decides(attacher, words, anchor):
+    assert links(attacher(f"I eat a pizza with {words}.")) == [("with", anchor)]
+
+
+def test_the_transformer_rereads_only_what_is_doubted(attacher):
+    text = TEXT + CLOSE_CALLS
+    fast, best = (mbpa.load(effort=effort) for effort in ("fast", "best"))
+    assert [{each.network for each in own.explain(text)} for own in (fast, attacher, best)] == [
+        {"recurrent"},
+        {"recurrent", "transformer"},
+        {"transformer"},
+    ]
+    expected = [
+        slow if is_doubted(quick) else quick for quick, slow in zip(fast(text), best(text), strict=True)
+    ]
+    assert attacher(text) == expected
+    assert all(each.network in each.summary for each in attacher.explain(text))
+
+
+def test_a_model_with_one_network_takes_any_effort(toy):
+    first, *others = (mbpa.load(toy.model, effort=effort)("We ate a pie with nuts.") for effort in EFFORTS)
+    assert others == [first, first]
+    with pytest.raises(mbpa.MbpaError, match="choose from fast, balanced, best"):
+        mbpa.load(toy.model, effort="most")
+
+
+@pytest.mark.parametrize("effort", EFFORTS)
+def test_adapting_moves_an_anchor_towards_what_the_text_prefers(tmp_path, effort):
+    def share_of_verb(attacher):
+        (explanation,) = attacher.explain("The crew inspected the valve under the deck.")
+        return dict(explanation.candidates)[2]
+
+    shares = []
+    for text in ("They inspected under the deck. ", "The valve under the deck broke. "):
+        (raw := tmp_path / "raw.txt").write_text(text * 300)
+        shares.append(share_of_verb(mbpa.load(effort=effort).adapt(raw)))
+    assert shares[0] > share_of_verb(mbpa.load(effort=effort)) > shares[1]
+    odds = [share / (1 - share) for share in shares]
+    assert odds[0] > 3 * odds[1]

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -8,7 +6,7 @@ from mbpa.chunker import training
 from mbpa.methods.precedent import metric_training
 from mbpa.methods.precedent.biases import FeatureBiases
 from mbpa.methods.precedent.memory import VOTERS, Contrasts, Memory
-from mbpa.methods.precedent.metric import Metric
+from mbpa.methods.precedent.metric import TrainableMetric
 from mbpa.model.parts import Model
 from mbpa.text.tables import Column
 
@@ -16,12 +14,14 @@ from mbpa.text.tables import Column
 def test_every_gradient_matches_finite_differences(toy):
     model, sentences = Model.open(toy.model), list(mbpa.extract(toy.test))[:6]
     examples = metric_training._examples(model.parser, model.counts, sentences)
-    metric = Metric.untrained(np.unique(examples.features), seed=0)
+    metric = TrainableMetric.untrained(np.unique(examples.features), seed=0)
     examples.features = metric.features.index.find(examples.features)
-    parser = training.untrained_parser(sentences, model.parser.tokenizer, model.parser.vectors, seed=0)
+    parser = training.untrained_parser(
+        sentences, model.parser.tokenizer, model.parser.network.vectors, seed=0
+    )
     parser.network.spelling.values *= 10
     lessons = training._TrainingArrays(
-        replace(parser), sentences, metric_training._AnchorTask(metric, examples)
+        parser.network, sentences, metric_training._AnchorTask(metric, examples)
     )
     shard = next(lessons.shards(np.random.default_rng(0)))
 
@@ -49,7 +49,7 @@ def test_every_gradient_matches_finite_differences(toy):
 def test_the_memory_finds_the_nearest_of_the_same_kind():
     rng = np.random.default_rng(0)
     keys, shapes = rng.random((300, 64), np.float32), np.arange(300) % 2
-    memory = Memory(Contrasts(keys, np.full(300, 7), shapes), keys[:, 0] > 0.5, Column.of(["w"] * 1500))
+    memory = Memory(Contrasts(keys, np.full(300, 7), shapes), keys[:, 0] > 0.5, Column.of(["w"] * 1500), 127)
     queries = rng.random((2, 64), np.float32)
     ballots = memory.vote(Contrasts(queries, np.full(2, 7), np.array([1, 2])))
     distances = np.where(shapes == 1, np.linalg.norm(keys - queries[0], axis=1), np.inf)

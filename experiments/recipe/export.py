@@ -1,0 +1,228 @@
+"""From a trained network to the graphs and tables that `mbpa.networks.pretrained` runs."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+from torch import nn
+
+from experiments.recipe.examples import Example
+from experiments.recipe.fitting import batches_of
+from experiments.recipe.graphs import (
+    BYTE,
+    FLOAT,
+    INDEX,
+    Bytes,
+    GraphWriter,
+    array,
+    best_range,
+    in_bytes,
+    saturation_probe,
+)
+from experiments.recipe.networks import Network, Recurrent, Transformer
+from mbpa.networks.encoders import ZERO, RecurrentEncoder, TransformerEncoder
+from mbpa.networks.pretrained import PretrainedNetwork
+
+# A query is rounded to whole numbers up to about this, so that its products with keys stay exact.
+_QUERY_STEPS = 400
+_HIDDEN_STEP = 1 / 127
+# A chunk label is all but barred for a given tag that has it less often than this.
+_RARE_LABEL, _PENALTY = 0.002, -12.0
+_SENTENCES_FOR_RANGES = 600
+
+
+def export(network: Recurrent | Transformer, examples: Sequence[Example]) -> PretrainedNetwork:
+    """The examples show what range each layer's inputs have, and which chunk labels each tag has."""
+    seen = _inputs_seen(network, examples[:_SENTENCES_FOR_RANGES])
+    reader, anchors = GraphWriter(), network.point["anchors"]
+    width = network.relate[0].in_features // 2
+    if isinstance(network, Recurrent):
+        name, (encoder, states, views) = "recurrent", _recurrent(reader, network, seen)
+    else:
+        name, (encoder, states, views) = "transformer", _transformer(reader, network, seen)
+    _heads_and_relations(reader, network, states, width, seen)
+    keys = reader.rounded(reader.op("Gelu", reader.linear(views, anchors.key[0])), *best_range(seen["keys"]))
+    scores = reader.linear(states, network.classify["tags"], network.classify["chunks"])
+    reader.output("scores", FLOAT, reader.op("Flatten", scores, axis=2))
+    reader.output(
+        "functions", FLOAT, reader.op("Flatten", reader.linear(states, network.classify["roles"]), axis=2)
+    )
+    reader.output("views", BYTE, reader.op("Flatten", views.name, axis=2))
+    reader.output("keys", BYTE, reader.op("Flatten", keys.name, axis=2))
+    step = float(np.abs(seen["queries"]).max()) / _QUERY_STEPS
+    graphs = [
+        each.graph(saturation_probe()) for each in (reader, _pointer(network, views, width, step, seen))
+    ]
+    fit_scale, penalties = step * keys.scale / anchors.divisor, _tag_penalties(network, examples)
+    return PretrainedNetwork(name, network.labels, encoder, *graphs, keys.zero, fit_scale, penalties)
+
+
+@torch.no_grad()
+def _inputs_seen(network: Network, examples: Sequence[Example]) -> dict:
+    """[token, width] for each linear layer, and for a few values by name."""
+    seen, anchors = defaultdict(list), network.point["anchors"]
+    linear = [module for module in network.eval().modules() if isinstance(module, nn.Linear)]
+    hooks = [layer.register_forward_pre_hook(lambda own, x: seen[own].append(x[0])) for layer in linear]
+    hooks.append(anchors.key.register_forward_hook(lambda _, x, y: seen["keys"].append(y)))
+    hooks.append(anchors.query.register_forward_hook(lambda _, x, y: seen["queries"].append(y)))
+    for batch in batches_of(network, examples, 1000):
+        encoded = network([example.tokens for example in batch])
+        heads = network.point["heads"](encoded)
+        anchors(encoded, heads)
+        network.relations(encoded.states, heads.argmax(-1))
+        seen["states"].append(encoded.states)
+        seen["words"].append(encoded.states if encoded.words is None else encoded.words)
+    for hook in hooks:
+        hook.remove()
+    return {key: np.concatenate([array(x.flatten(0, 1)) for x in values]) for key, values in seen.items()}
+
+
+def _recurrent(graph: GraphWriter, network: Recurrent, seen: dict) -> tuple[RecurrentEncoder, Bytes, Bytes]:
+    word_width, units = network.table.embedding_dim, network.layers[0].hidden_size
+    step = np.quantile(np.abs(seen["words"]), 0.9999).item() / 127
+    table, scales = in_bytes(array(network.table.weight) / step)
+    words = Bytes(graph.input("words", BYTE, "places", "windows", word_width), step, ZERO)
+    mirror = graph.input("mirror", INDEX, "places", "windows")
+    lower = _lstm(graph, words, mirror, network.layers[0])
+    upper = _lstm(graph, lower, mirror, network.layers[1])
+    unit, zero = np.float32(lower.scale), np.uint8(ZERO)
+    summed = graph.op("QLinearAdd", lower.name, unit, zero, upper.name, unit, zero, 2 * unit, zero)
+    states = Bytes(graph.op("Transpose", summed, perm=[1, 0, 2]), 2 * lower.scale, ZERO)
+    words = words._replace(name=graph.op("Transpose", words.name, perm=[1, 0, 2]))
+    views = graph.joined([states, words], [2 * units, word_width])
+    return RecurrentEncoder(network.word_pieces, table, scales), states, views
+
+
+def _lstm(graph: GraphWriter, below: Bytes, mirror: str, layer: nn.LSTM) -> Bytes:
+    """ONNX Runtime's own quantized LSTM takes its scales from the batch, so we step through it ourselves."""
+
+    def turned(value: str) -> str:
+        return graph.op("Gather", graph.op("Flatten", value, axis=2), mirror)
+
+    step, units, directions = GraphWriter(), layer.hidden_size, ("l0", "l0_reverse")
+    for suffix in directions:
+        step.input(f"hidden_{suffix}", BYTE, "windows", units)
+        step.input(f"cell_{suffix}", FLOAT, "windows", units)
+    for suffix in directions:
+        token = below._replace(name=step.input(f"token_{suffix}", BYTE, "windows", layer.input_size))
+        _lstm_step(step, token, layer, suffix)
+    for suffix in directions:
+        step.output(f"state_{suffix}", BYTE, step.op("Identity", f"next_hidden_{suffix}"))
+    shape = graph.op("Concat", graph.op("Shape", mirror, start=1), [units], axis=0)
+    first = graph.op("Expand", np.uint8(ZERO), shape), graph.op("Expand", np.float32(0), shape)
+    *_, forward, backward = graph.op(
+        "Scan", *first, *first, below.name, turned(below.name), body=step.body(), num_scan_inputs=2, results=6
+    )
+    return Bytes(graph.op("Concat", forward, turned(backward), axis=-1), _HIDDEN_STEP, ZERO)
+
+
+def _lstm_step(step: GraphWriter, token: Bytes, layer: nn.LSTM, suffix: str) -> None:
+    def both(part: str) -> list[np.ndarray]:
+        return [array(getattr(layer, f"{part}_{source}_{suffix}")) for source in ("ih", "hh")]
+
+    hidden = Bytes(f"hidden_{suffix}", _HIDDEN_STEP, ZERO)
+    inputs = step.joined([token, hidden], [layer.input_size, layer.hidden_size])
+    # A product for each gate is quicker than one that must then be split.
+    weights, biases = np.split(np.hstack(both("weight")), 4), np.split(sum(both("bias")), 4)
+    let_in, keep, new, let_out = (
+        step.op(curve, step.product(inputs, weight, bias))
+        for curve, weight, bias in zip(
+            ("Sigmoid", "Sigmoid", "Tanh", "Sigmoid"), weights, biases, strict=True
+        )
+    )
+    cell = step.op("Add", step.op("Mul", keep, f"cell_{suffix}"), step.op("Mul", let_in, new))
+    hidden = step.rounded(step.op("Mul", let_out, step.op("Tanh", cell)), _HIDDEN_STEP, ZERO)
+    step.output(f"next_hidden_{suffix}", BYTE, hidden.name)
+    step.output(f"next_cell_{suffix}", FLOAT, cell)
+
+
+def _transformer(
+    graph: GraphWriter, network: Transformer, seen: dict
+) -> tuple[TransformerEncoder, Bytes, Bytes]:
+    def linear(value: str, layer: nn.Linear) -> str:
+        return graph.linear(graph.evened(value, seen[layer]), layer)
+
+    width = network.words.shape[1]
+    shapes = graph.op(
+        "Gather", array(network.shape.weight), graph.input("shapes", INDEX, "windows", "pieces")
+    )
+    places = graph.op("Gather", array(network.places), graph.input("places", INDEX, "pieces"))
+    states = graph.op("Add", graph.input("pieces", FLOAT, "windows", "pieces", width), shapes)
+    states = graph.normalized(graph.op("Add", states, places), network.norm)
+    for layer in network.layers:
+        below = graph.evened(states, seen[layer.qkv])
+        thirds = zip(np.split(array(layer.qkv.weight), 3), np.split(array(layer.qkv.bias), 3), strict=True)
+        attended = graph.op(
+            "MultiHeadAttention", *(graph.product(below, *x) for x in thirds), num_heads=layer.heads
+        )
+        states = graph.normalized(graph.op("Add", linear(attended, layer.out), states), layer.norm1)
+        inner = graph.op("Gelu", linear(states, layer.up))
+        states = graph.normalized(graph.op("Add", linear(inner, layer.down), states), layer.norm2)
+    flat = graph.op("Flatten", states, axis=2)
+    ends = [
+        graph.op("Gather", flat, graph.input(f"{end}_pieces", INDEX, "windows", "tokens"))
+        for end in ("first", "last")
+    ]
+    step = np.quantile(np.abs(seen["states"]), 0.99999).item() / 127
+    top = graph.rounded(graph.normalized(graph.op("Add", *ends), network.top), step, ZERO)
+    return TransformerEncoder(network.word_pieces, *in_bytes(array(network.words))), top, top
+
+
+def _heads_and_relations(graph: GraphWriter, network: Network, states: Bytes, width: int, seen: dict) -> None:
+    pointer = network.point["heads"]
+
+    def two_layers(below: Bytes, layers: nn.Sequential, factor: float = 1.0) -> str:
+        inner = graph.rounded(graph.op("Gelu", graph.linear(below, layers[0])), *best_range(seen[layers[2]]))
+        return graph.linear(inner, layers[2], factor=factor)
+
+    queries = two_layers(states, pointer.query, 1 / pointer.divisor)
+    fit = graph.op("FusedMatMul", queries, graph.op("Gelu", graph.linear(states, pointer.key[0])), transB=1)
+    columns = graph.op("Expand", graph.input("distances", INDEX, "tokens", "tokens"), graph.op("Shape", fit))
+    fit = graph.op(
+        "Add", fit, graph.op("GatherElements", graph.linear(states, pointer.distance), columns, axis=2)
+    )
+    shares = graph.op("Softmax", graph.op("Add", fit, graph.input("padding", FLOAT, "windows", 1, "tokens")))
+    heads = graph.op("ArgMax", shares, axis=2)
+    of_heads = states._replace(name=graph.op("GatherND", states.name, heads, batch_dims=1))
+    named = graph.op("Softmax", two_layers(graph.joined([states, of_heads], [width, width]), network.relate))
+    relations = graph.op("ArgMax", named, axis=2)
+    best = (
+        graph.op("GatherElements", shares, heads, axis=2),
+        graph.op("GatherElements", named, relations, axis=2),
+    )
+    graph.output("heads", INDEX, graph.op("Reshape", heads, [-1]))
+    graph.output("relations", INDEX, graph.op("Reshape", relations, [-1]))
+    graph.output("sureness", FLOAT, graph.op("Reshape", graph.op("Mul", *best), [-1]))
+
+
+def _pointer(network: Network, views: Bytes, width: int, step: float, seen: dict) -> GraphWriter:
+    graph, anchors = GraphWriter(), network.point["anchors"]
+    view_width = anchors.key[0].in_features
+    preps, objects = (graph.input(name, BYTE, "preps", view_width) for name in ("preps", "objects"))
+    states = Bytes(
+        graph.op("Slice", preps, [0], [width], [1]), np.broadcast_to(views.scale, view_width)[:width], ZERO
+    )
+    asking = states
+    if anchors.query[0].in_features > width:
+        asking = graph.joined([states, views._replace(name=objects)], [width, view_width])
+    inner = graph.op("Gelu", graph.linear(asking, anchors.query[0]))
+    queries = graph.linear(
+        graph.rounded(inner, *best_range(seen[anchors.query[2]])), anchors.query[2], factor=1 / step
+    )
+    graph.output("queries", FLOAT, graph.op("Round", queries))
+    graph.output("nearness", FLOAT, graph.linear(states, anchors.distance))
+    return graph
+
+
+def _tag_penalties(network: Network, examples: Sequence[Example]) -> np.ndarray:
+    """The networks are not trained on given tags, so those only rule out labels."""
+    tags, chunks = network.labels["tags"], network.labels["chunks"]
+    kinds, counts = [label[2:] for label in chunks], np.zeros((len(tags), len(chunks)))
+    for example in examples:
+        for tag, label in zip(example.tags or (), example.chunks or (), strict=False):
+            if tag in tags and label in chunks:
+                counts[tags.index(tag), kinds.index(label[2:])] += 1
+    counts = counts[:, [kinds.index(kind) for kind in kinds]]
+    is_rare = counts + 1 < _RARE_LABEL * counts.max(axis=1, keepdims=True)
+    return np.where(is_rare, _PENALTY, 0).astype(np.float32)

@@ -1,0 +1,130 @@
+"""Writing ONNX graphs whose products are in bytes, with scales that are fixed beforehand."""
+
+from collections.abc import Sequence
+from itertools import count, product
+from typing import Any, NamedTuple
+
+import numpy as np
+from onnx import TensorProto, helper, numpy_helper
+from torch import Tensor, nn
+
+from mbpa.networks.graph import Graph
+
+FLOAT, BYTE, INDEX = TensorProto.FLOAT, TensorProto.UINT8, TensorProto.INT64
+# ONNX Runtime's own operators.
+_FUSED = {"Gelu", "MatMulIntegerToFloat", "MultiHeadAttention", "FusedMatMul", "QLinearAdd"}
+_numbers = count()
+
+
+class Bytes(NamedTuple):
+    """A tensor whose value is `scale * (byte - zero)`."""
+
+    name: str
+    scale: Any  # one number, or one for each column
+    zero: int
+
+
+def array(tensor: Tensor) -> np.ndarray:
+    return tensor.detach().float().numpy()
+
+
+def in_bytes(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Signed bytes, and a scale for each row."""
+    scales = (np.abs(rows).max(axis=1).clip(1e-12) / 127).astype(np.float32)
+    return np.rint(rows / scales[:, None]).astype(np.int8), scales
+
+
+def best_range(values: np.ndarray) -> tuple[float, int]:
+    """The scale and zero with the least squared error. It pays to clip the rarest values."""
+
+    def clipping(side: np.ndarray) -> list[tuple[float, float]]:
+        """Some limits, each with the error of clipping there."""
+        end = max(float(side.max()), 1e-6)
+        far = side[side > 0.3 * end]
+        return [(limit, ((far - limit).clip(0) ** 2).sum()) for limit in end * np.linspace(0.3, 1.1, 17)]
+
+    # Rounding costs a twelfth of a squared step.
+    _, low, high = min(
+        (below + above + values.size * ((low + high) / 255) ** 2 / 12, low, high)
+        for (low, below), (high, above) in product(clipping(-values), clipping(values))
+    )
+    return float(low + high) / 255, round(float(255 * low / (low + high)))
+
+
+class GraphWriter:
+    def __init__(self) -> None:
+        self.nodes, self.constants, self.inputs, self.outputs = [], [], [], []
+
+    def input(self, name: str, kind: int, *shape: int | str) -> str:
+        self.inputs.append(helper.make_tensor_value_info(name, kind, shape))
+        return name
+
+    def output(self, name: str, kind: int, value: str) -> None:
+        """Give a result its name. An Identity would copy it."""
+        for names in (names for node in self.nodes for names in (node.input, node.output)):
+            names[:] = [name if each == value else each for each in names]
+        self.outputs.append(helper.make_tensor_value_info(name, kind, None))
+
+    def op(self, kind: str, *inputs: Any, results: int = 1, **attributes: Any) -> Any:
+        """Inputs that are no names become constants."""
+        names = [each if isinstance(each, str) else self._constant(each) for each in inputs]
+        outputs = [f"v{next(_numbers)}" for _ in range(results)]
+        domain = "com.microsoft" if kind in _FUSED else ""
+        self.nodes.append(helper.make_node(kind, names, outputs, domain=domain, **attributes))
+        return outputs if results > 1 else outputs[0]
+
+    def rounded(self, value: str, scale: float, zero: int) -> Bytes:
+        return Bytes(self.op("QuantizeLinear", value, np.float32(scale), np.uint8(zero)), scale, zero)
+
+    def evened(self, value: str, seen: np.ndarray) -> Bytes:
+        """Rounded, after the few columns that run far wider than the rest are shrunk (Xiao et al. 2023)."""
+        widths = np.abs(seen).max(axis=0)
+        shrink = ((widths / (1.5 * np.median(widths))).clip(1) ** 0.8).astype(np.float32)
+        if shrink.max() < 2:
+            return self.rounded(value, *best_range(seen))
+        rounded = self.rounded(self.op("Mul", value, 1 / shrink), *best_range(seen / shrink))
+        return rounded._replace(scale=rounded.scale * shrink)
+
+    def joined(self, parts: Sequence[Bytes], widths: Sequence[int]) -> Bytes:
+        (zero,) = {part.zero for part in parts}
+        scales = [np.broadcast_to(part.scale, width) for part, width in zip(parts, widths, strict=True)]
+        return Bytes(self.op("Concat", *(part.name for part in parts), axis=-1), np.concatenate(scales), zero)
+
+    def product(self, left: Bytes, weight: np.ndarray, bias: np.ndarray) -> str:
+        """`left @ weight.T + bias`. The scales of `left` go into the weights."""
+        rows, scales = in_bytes(weight * left.scale)
+        zeros = np.zeros(len(rows), np.int8)
+        constants = rows.T, np.float32(1), scales, np.uint8(left.zero), zeros, bias.astype(np.float32)
+        return self.op("MatMulIntegerToFloat", left.name, *constants)
+
+    def linear(self, left: Bytes, *layers: nn.Linear, factor: float = 1.0) -> str:
+        """The layers' results, side by side."""
+        weight, bias = (
+            np.concatenate([array(getattr(x, part)) for x in layers]) for part in ("weight", "bias")
+        )
+        return self.product(left, factor * weight, factor * bias)
+
+    def normalized(self, value: str, norm: nn.LayerNorm) -> str:
+        return self.op("LayerNormalization", value, array(norm.weight), array(norm.bias), epsilon=norm.eps)
+
+    def body(self) -> Any:
+        return helper.make_graph(self.nodes, "mbpa", self.inputs, self.outputs, self.constants)
+
+    def graph(self, probe: Graph | None = None) -> Graph:
+        versions = [helper.make_opsetid("", 17), helper.make_opsetid("com.microsoft", 1)]
+        model = helper.make_model(self.body(), opset_imports=versions, ir_version=8)
+        return Graph(np.frombuffer(model.SerializeToString(), np.uint8), probe)
+
+    def _constant(self, value: Any) -> str:
+        self.constants.append(numpy_helper.from_array(np.array(value, order="C"), f"c{next(_numbers)}"))
+        return self.constants[-1].name
+
+
+def saturation_probe() -> Graph:
+    """The largest product of bytes, less what it should be."""
+    graph = GraphWriter()
+    left = Bytes(graph.input("bytes", BYTE, 8, 64), 1.0, 0)
+    graph.output(
+        "error", FLOAT, graph.product(left, np.full((16, 64), 127.0), np.full(16, -64 * 127 * 255.0))
+    )
+    return graph.graph()

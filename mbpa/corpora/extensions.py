@@ -1,0 +1,202 @@
+"""Our attributes on spaCy's Doc, Span and Token.
+
+What is stored lies in `doc.user_data`, on the first token of a preposition or on a verb, as character
+offsets from that token. Those are plain numbers, which every serializer keeps, and they stay right when
+Docs are joined or cut and when tokens are merged or split. The attributes are worked out from them.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from spacy.tokens import Doc, Span, Token
+
+PPS, CHUNKS = "pp", "chunks"
+OFFSET, CONFIDENCE, ROLE = "pp_offset", "pp_confidence", "pp_role"
+# (step, the preposition's last token, the object, any accepted anchors)
+RECORD = "pp_record"
+# (the flat phrase's end, the extent's start and end or None twice, the anchor's kind)
+PHRASE = "pp_phrase"
+# A frame's fields but `pps`; and a mark on the first token that frames were looked for.
+FRAME, HAS_FRAMES = "pp_frame", "pp_has_frames"
+STORED = OFFSET, CONFIDENCE, ROLE, RECORD, PHRASE, FRAME, HAS_FRAMES
+
+_HEADS = "verb", "subject", "object", "predicate", "particle"
+_SPANS = "subject_span", "object_span", "predicate_span"
+_LISTS = "subject_conjuncts", "object_conjuncts"
+_FLAGS = "passive", "negated"
+
+
+def key(name: str, start: int, end: int | None = None) -> tuple[str, str, int, int | None]:
+    """Where spaCy keeps the attribute of the token at this character, or of the span."""
+    return "._.", name, start, end
+
+
+def _stored(doc: Doc, *names: str) -> Iterator[tuple[Any, Any]]:
+    data: dict[Any, Any] = doc.user_data
+    return (
+        (own, data[own])
+        for own in list(data)
+        if isinstance(own, tuple) and own[:1] == ("._.",) and own[1] in names
+    )
+
+
+def forget(doc: Doc, names: Sequence[str] = STORED) -> None:
+    for own, _ in _stored(doc, *names):
+        del doc.user_data[own]
+
+
+def token_at(doc: Doc, character: int) -> Token | None:
+    """None outside the Doc, as where `Span.as_doc` has cut the token off."""
+    span = span_at(doc, character, character + 1)
+    return span[0] if span else None
+
+
+def span_at(doc: Doc, start: int, end: int, label: str = "") -> Span | None:
+    """As much of these characters as the Doc has."""
+    start, end = max(start, 0), min(end, doc[-1].idx + len(doc[-1]) if len(doc) else 0)
+    return doc.char_span(start, end, label, alignment_mode="expand") if start < end else None
+
+
+def _opening(span: Span, name: str) -> Any:
+    """What is stored on a span's first token, which a merge may have moved past the start of the Span."""
+    return span.doc.user_data.get(key(name, span.start_char)) if len(span) else None  # type: ignore[call-overload]
+
+
+def token_anchor(token: Token) -> Token | None:
+    offset = token._.pp_offset
+    return None if offset is None else token_at(token.doc, token.idx + offset)
+
+
+def span_anchor(span: Span) -> Token | None:
+    offset = _opening(span, OFFSET)
+    return None if offset is None else token_at(span.doc, span.start_char + offset)
+
+
+def span_confidence(span: Span) -> Any:
+    return _opening(span, CONFIDENCE)
+
+
+def span_object(span: Span) -> Token | None:
+    record = _opening(span, RECORD)
+    return token_at(span.doc, span.start_char + record[2]) if record else None
+
+
+def span_extent(span: Span) -> Span | None:
+    _, start, end, _ = _opening(span, PHRASE) or [None] * 4
+    return (
+        None
+        if start is None
+        else span_at(span.doc, span.start_char + start, span.start_char + (end or 0), "PP")
+    )
+
+
+def doc_pps(doc: Doc) -> list[Span]:
+    """spaCy does not update `doc.spans` when tokens change, so these are made anew from the characters."""
+    places = sorted(
+        (own[2], own[2] + phrase[0]) for own, phrase in _stored(doc, PHRASE) if phrase and own[2] >= 0
+    )
+    places = places or [(span.start_char, span.end_char) for span in doc.spans.get(PPS, ())]
+    spans = ((start, span_at(doc, start, end, "PP")) for start, end in places)
+    return [span for start, span in spans if span and span.start_char == start]
+
+
+class DocFrame(dict[str, Any]):
+    """As a dict, a frame as in jsonl, with the Doc's indices. Its attributes are the Tokens and Spans."""
+
+    def __init__(self, doc: Doc, indices: Mapping[str, Any]) -> None:
+        super().__init__(indices)
+        self.doc = doc
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self:
+            raise AttributeError(f"a frame has no {name!r}")
+        value = self[name]
+        if value is None or name in _FLAGS:
+            return value
+        if name == "pps":
+            return list(map(doc_pps(self.doc).__getitem__, value))
+        if name in _LISTS:
+            return [self.doc[index] for index in value]
+        return self.doc[value[0] : value[1]] if name in _SPANS else self.doc[value]
+
+
+def doc_frames(doc: Doc) -> list[DocFrame] | None:
+    records = sorted((own[2], record) for own, record in _stored(doc, FRAME) if record)
+    if not records and not any(value for _, value in _stored(doc, HAS_FRAMES)):
+        return None
+    pps_at, frames = defaultdict(list), []
+    for number, span in enumerate(doc_pps(doc)):
+        if (anchor := span_anchor(span)) is not None:
+            pps_at[anchor.i].append(number)
+
+    def index(character: int) -> int | None:
+        return None if (token := token_at(doc, character)) is None else token.i
+
+    for start, record in records:
+        frame = dict(zip((*_HEADS, *_SPANS, *_LISTS, *_FLAGS), record, strict=True))
+        for name in _HEADS:
+            frame[name] = None if frame[name] is None else index(start + frame[name])
+        for name in _SPANS:
+            whole = frame[name] and span_at(doc, start + frame[name][0], start + frame[name][1])
+            frame[name] = (
+                [whole.start, whole.end] if whole and frame[name.removesuffix("_span")] is not None else None
+            )
+        for name in _LISTS:
+            frame[name] = [found for each in frame[name] if (found := index(start + each)) is not None]
+        if frame["verb"] is not None:
+            frames.append(DocFrame(doc, frame | {"pps": pps_at[frame["verb"]]}))
+    return frames
+
+
+def store_frame(doc: Doc, frame: Mapping[str, Any], starts: Sequence[int], ends: Sequence[int]) -> None:
+    """`starts` and `ends` have the characters of the tokens that the frame's indices count."""
+    own = starts[frame["verb"]]
+    data: dict[Any, Any] = doc.user_data
+    data[key(FRAME, own)] = (
+        *(None if frame[name] is None else starts[frame[name]] - own for name in _HEADS),
+        *(frame[name] and (starts[frame[name][0]] - own, ends[frame[name][1] - 1] - own) for name in _SPANS),
+        *(tuple(starts[token] - own for token in frame[name]) for name in _LISTS),
+        *(frame[name] for name in _FLAGS),
+    )
+
+
+def set_frames(doc: Doc, frames: Sequence[Mapping[str, Any]] | None) -> None:
+    forget(doc, (FRAME, HAS_FRAMES))
+    starts, ends = [token.idx for token in doc], [token.idx + len(token) for token in doc]
+    for frame in frames or ():
+        store_frame(doc, frame, starts, ends)
+    if frames is not None and len(doc):
+        doc[0]._.set(HAS_FRAMES, True)
+
+
+def doc_data(doc: Doc) -> list[list[Any]]:
+    """All that we store, for `Doc.to_json`."""
+    return [[*own[1:], value] for own, value in _stored(doc, *STORED)]
+
+
+def set_data(doc: Doc, entries: Sequence[Sequence[Any]]) -> None:
+    forget(doc)
+    data: dict[Any, Any] = doc.user_data
+    data.update((key(name, start, end), value) for name, start, end, value in entries)
+
+
+def _register() -> None:
+    for name in set(STORED) - {ROLE}:
+        Token.set_extension(name, default=None, force=True)
+    Token.set_extension("pp_anchor", getter=token_anchor, force=True)
+    Span.set_extension(ROLE, default=None, force=True)
+    getters = {
+        "pp_anchor": span_anchor,
+        CONFIDENCE: span_confidence,
+        "pp_object": span_object,
+        "pp_extent": span_extent,
+    }
+    for name, getter in getters.items():
+        Span.set_extension(name, getter=getter, force=True)
+    Doc.set_extension("pps", getter=doc_pps, force=True)
+    Doc.set_extension("frames", getter=doc_frames, setter=set_frames, force=True)
+    Doc.set_extension("mbpa", getter=doc_data, setter=set_data, force=True)
+
+
+_register()

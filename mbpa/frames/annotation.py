@@ -1,0 +1,63 @@
+"""Giving attached sentences their extents, kinds, roles and frames."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mbpa.chunker.parsed import ParsedSentences
+from mbpa.frames import verbs
+from mbpa.frames.extents import closed_ends, take_in_earlier, with_closing_marks
+from mbpa.frames.roles import roles
+from mbpa.frames.tree import Tree, right_edges
+from mbpa.numeric.arrays import starts_of
+from mbpa.sentence import Sentence
+from mbpa.tagset import VERBAL, among, anchor_kind
+
+
+def annotate(parsed: ParsedSentences, sentences: Sequence[Sentence]) -> None:
+    """`sentences` are those of `parsed`, with their final PPs. Roles and frames need a network's syntax."""
+    words, syntax = parsed.words, parsed.reading.syntax
+    pps = [pp for sentence in sentences for pp in sentence.pps or ()]
+    sentence_of = np.repeat(np.arange(len(sentences)), [len(sentence.pps or ()) for sentence in sentences])
+    shift = words.starts[sentence_of]
+    rows = [(*pp.prep, pp.span[1], pp.object, -1 if pp.anchor is None else pp.anchor) for pp in pps]
+    table = np.array(rows, np.int64).reshape(-1, 5).T
+    starts, prep_ends, ends, objects, anchors = np.where(table < 0, -1, table + shift)
+    for sentence in sentences:
+        for pp in sentence.pps or ():
+            pp.kind = (
+                None if pp.anchor is None or not sentence.chunks else anchor_kind(sentence.chunks[pp.anchor])
+            )
+    if syntax:
+        tree = Tree(syntax, among(parsed.classes, VERBAL))
+        # The preposition's head is the object's first name, or a gerund, where ours is the last noun.
+        tops = syntax.heads[prep_ends - 1]
+        tops = np.where(prep_ends <= tops, tops, objects)
+        heads, token_ends = tree.phrase_heads(), np.arange(1, len(words) + 1)
+        heads[tops] = np.where(anchors < 0, tops, anchors)
+        np.maximum.at(token_ends, tops, ends)
+        reach = right_edges(heads, token_ends)
+        ends = np.maximum(reach[tops], reach[objects])
+    ends = closed_ends(starts, with_closing_marks(words, starts, ends), anchors, len(words))
+    for pp, end in zip(pps, (ends - shift).tolist(), strict=True):
+        pp.extent = pp.prep[0], end
+    # Extents that open after a PP and hold its anchor.
+    opened, closed = (starts_of(np.bincount(edges, minlength=len(words) + 1))[1:] for edges in (starts, ends))
+    is_odd = (anchors > starts) & (opened[anchors] > opened[starts]) & (opened[anchors] > closed[anchors])
+    for number in np.unique(sentence_of[is_odd]).tolist():
+        take_in_earlier(sentences[number].pps or ())
+    if not syntax:
+        return
+    for pp, role in zip(pps, roles(syntax, prep_ends - 1), strict=True):
+        pp.role = role
+    np.maximum.at(token_ends, tops, ends)
+    on_verb = np.array([pp.kind == "VP" for pp in pps], np.bool_)
+    for sentence, frames in zip(
+        sentences, verbs.frames(parsed, tree, heads, token_ends, anchors[on_verb]), strict=True
+    ):
+        sentence.frames = frames
+        if frames and sentence.pps:
+            by_verb = {frame.verb: frame for frame in frames}
+            for number, pp in enumerate(sentence.pps):
+                if pp.anchor in by_verb:
+                    by_verb[pp.anchor].pps.append(number)

@@ -1,0 +1,141 @@
+"""What the two pretrained networks are fed, and which windows they read together.
+
+Their scales are fixed and nothing that is padded reaches a token, so a sentence's scores are the same,
+bit for bit, whatever is read beside it.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from mbpa.networks.graph import Arrays
+from mbpa.networks.windows import Windows
+from mbpa.numeric.arrays import Floats, Ints, ranges, starts_of
+from mbpa.text.pieces import END, MOST_PIECES, START, WordPieces, case_of, plain
+from mbpa.text.tables import TokenTable
+
+# Bytes stand for numbers around this one.
+ZERO = 128
+_CACHED_WORDS = 100_000
+# How much is read at once: enough to spread each operator's cost, little enough for the processor's cache.
+_TOKENS_AT_ONCE, _PIECES_AT_ONCE = 4000, 300
+
+
+@dataclass
+class Encoder:
+    pieces: WordPieces
+    table: Ints  # [piece, or hashed ending or shape, width]: bytes
+    scales: Floats  # [row of the table]
+    _known: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.pieces, self.table, self.scales)
+
+    def groups(self, words: TokenTable, windows: Windows) -> Iterator[tuple[Ints, Arrays]]:
+        """The windows that are read together, with the graph's inputs for them."""
+        raise NotImplementedError
+
+    def meanings(self, words: Sequence[str]) -> Floats:
+        """[word, width]: the sum of each word's pieces."""
+        ids = [self.pieces.of(plain(word)) for word in words]
+        rows = np.fromiter(chain.from_iterable(ids), np.int64)
+        sums: Floats = np.add.reduceat(self._rows(rows), starts_of(map(len, ids))[:-1])
+        return sums
+
+    def _rows(self, rows: Ints) -> Floats:
+        return np.asarray(self.table.take(rows, axis=0) * self.scales.take(rows)[..., None], np.float32)
+
+    def _described(self, words: list[str]) -> list[Any]:
+        """What `_describe` says of each word; it is asked only about those that we have not met lately."""
+        if len(self._known) > _CACHED_WORDS:
+            self._known = {}
+        known = self._known  # another thread may start a new one
+        if new := [word for word in words if word not in known]:
+            known.update(zip(new, self._describe(list(map(plain, new))), strict=True))
+        return list(map(known.__getitem__, words))
+
+    def _describe(self, words: list[str]) -> list[Any]:
+        raise NotImplementedError
+
+
+class RecurrentEncoder(Encoder):
+    """A word is the sum of its pieces, endings and shape, rounded to bytes."""
+
+    def groups(self, words: TokenTable, windows: Windows) -> Iterator[tuple[Ints, Arrays]]:
+        described = b"".join(self._described(words.forms.names))
+        embedded = np.frombuffer(described, np.uint8).reshape(-1, self.table.shape[1])
+        waiting = np.argsort(-windows.length, kind="stable")
+        while len(waiting):
+            longest = int(windows.length[waiting[0]])
+            group = waiting[: _TOKENS_AT_ONCE // longest]
+            group = group[windows.length[group] >= 0.6 * longest]
+            waiting = waiting[len(group) :]
+            # The layers step through time, so places come first. `mirror` turns each window round.
+            places, lengths = np.arange(longest)[:, None], windows.length[group]
+            mirror = np.where(places < lengths, lengths - 1 - places, places) * len(group) + np.arange(
+                len(group)
+            )
+            yield (
+                group,
+                {"words": embedded.take(words.forms.ids[windows.padded(group).T], axis=0), "mirror": mirror},
+            )
+
+    def _describe(self, words: list[str]) -> list[Any]:
+        ids = list(map(self.pieces.of, words))
+        counts = np.fromiter(map(len, ids), np.int64)
+        spelling = np.array(list(map(self.pieces.spelling_rows, words, map(len, ids))))
+        rows, firsts = np.fromiter(chain.from_iterable(ids), np.int64), starts_of(counts)[:-1]
+        sums = self._rows(rows[firsts])
+        for place in range(1, MOST_PIECES):
+            longer = np.flatnonzero(counts > place)
+            sums[longer] += self._rows(rows[firsts[longer] + place])
+        sums /= np.sqrt(counts, dtype=np.float32)[:, None]
+        for column in spelling.T:
+            sums += self._rows(column)
+        rounded = (np.rint(sums) + ZERO).clip(0, 255).astype(np.uint8)
+        described: list[bytes] = rounded.view(f"V{rounded.shape[1]}").ravel().tolist()
+        return described
+
+
+class TransformerEncoder(Encoder):
+    """Only windows of one length in pieces are read together, so attention never meets padding."""
+
+    def groups(self, words: TokenTable, windows: Windows) -> Iterator[tuple[Ints, Arrays]]:
+        described, word_of = self._described(words.forms.names), words.forms.ids
+        word_starts = starts_of(map(len, described))
+        counts = np.diff(word_starts)[word_of]
+        # [piece of the batch, 2]: its id and its shape; and [token + 1] -> piece of the batch
+        pieces = np.array(list(chain.from_iterable(described)))[ranges(word_starts[word_of], counts)]
+        starts = starts_of(counts)
+        lengths = starts[windows.start + windows.length] - starts[windows.start]
+        for length in np.unique(lengths).tolist():
+            alike = np.flatnonzero(lengths == length)
+            for group in np.array_split(alike, min(-(-len(alike) * length // _PIECES_AT_ONCE), len(alike))):
+                first, tokens = starts[windows.start[group], None], windows.padded(group)
+                rows = np.zeros((len(group), length + 2, 2), np.int64)
+                rows[:, 0, 0], rows[:, -1, 0] = self.pieces.ids[START], self.pieces.ids[END]
+                rows[:, 1:-1] = pieces[first + np.arange(length)]
+                shift = 1 + (length + 2) * np.arange(len(group))[:, None] - first
+                yield (
+                    group,
+                    {
+                        "pieces": self._rows(rows[:, :, 0]),
+                        "shapes": np.ascontiguousarray(rows[:, :, 1]),
+                        "places": np.arange(length + 2),
+                        "first_pieces": starts[tokens] + shift,
+                        "last_pieces": starts[tokens + 1] - 1 + shift,
+                    },
+                )
+
+    def _describe(self, words: list[str]) -> list[Any]:
+        """A piece's shape tells the word's case, and whether the piece opens it."""
+        return [
+            [(piece, 1 + case_of(word) + 3 * (place > 0)) for place, piece in enumerate(self.pieces.of(word))]
+            for word in words
+        ]
+
+
+ENCODERS: dict[str, type[Encoder]] = {"recurrent": RecurrentEncoder, "transformer": TransformerEncoder}

@@ -1,0 +1,49 @@
+"""An ONNX graph, run on one thread."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Arrays = dict[str, NDArray[Any]]
+
+
+class Graph:
+    """It is prepared when first called. A pickle holds only its bytes.
+
+    On x86 without VNNI, products of unsigned by signed bytes saturate. `probe` is one whose `error` shows
+    that. Only there are the weights made unsigned too, since that halves the speed.
+    """
+
+    def __init__(self, data: NDArray[np.uint8], probe: "Graph | None" = None) -> None:
+        self.data, self.probe = data, probe
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Graph, (self.data, self.probe)
+
+    def __call__(self, inputs: Arrays) -> Arrays:
+        return dict(zip(self._outputs, self._session.run(self._outputs, inputs), strict=True))
+
+    @cached_property
+    def _outputs(self) -> list[str]:
+        return [output.name for output in self._session.get_outputs()]
+
+    @cached_property
+    def _session(self) -> Any:
+        import onnxruntime
+
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = options.inter_op_num_threads = 1
+        options.log_severity_level = 3
+        # It would keep a plan for every shape of batch.
+        options.enable_mem_pattern = False
+        if self.probe and self.probe({"bytes": np.full((8, 64), 255, np.uint8)})["error"].any():
+            options.add_session_config_entry("session.x64quantprecision", "1")
+        # That fused operator takes many times as long as the two that it replaces.
+        return onnxruntime.InferenceSession(
+            self.data.tobytes(),
+            options,
+            ["CPUExecutionProvider"],
+            disabled_optimizers={"SkipLayerNormFusion"},
+        )

@@ -1,0 +1,166 @@
+"""The bundled model's two networks, run by ONNX Runtime. `experiments/recipe` trains and exports them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from mbpa.networks.encoders import ENCODERS, Encoder
+from mbpa.networks.graph import Graph
+from mbpa.networks.protocol import Reading, Syntax
+from mbpa.networks.windows import LONGEST_WINDOW, Windows
+from mbpa.numeric.arrays import Floats, Ints, State, ranges, starts_of
+from mbpa.text.pieces import WordPieces
+from mbpa.text.tables import TokenTable
+
+# A pointer has a preference for each distance up to this many tokens.
+FURTHEST_DISTANCE = 24
+_APART = np.arange(LONGEST_WINDOW) - np.arange(LONGEST_WINDOW)[:, None]
+_DISTANCE_COLUMNS = _APART.clip(-FURTHEST_DISTANCE, FURTHEST_DISTANCE) + FURTHEST_DISTANCE
+_PADDING = np.float32(-1e4)
+
+
+class Pointing(NamedTuple):
+    """Where some prepositions point: each has an option for every token of its window."""
+
+    starts: Ints  # [preposition + 1] -> option
+    tokens: Ints  # [option] -> token
+    logits: Floats  # [option]
+    queries: Floats  # [preposition, size]: whole numbers
+
+
+@dataclass
+class PretrainedReading(Reading):
+    """Rows are the places of all windows, group after group, padding included."""
+
+    source: "PretrainedNetwork"
+    windows: Windows
+    groups: list[Ints]  # each: [some] -> window
+    first_row: Ints  # [window] -> row
+    views: Ints  # [row, width]: bytes; what the pointer sees of a token
+    keys: Ints  # [row, size]: bytes; what a token offers as an anchor
+    heads: Ints  # [row] -> place in the window
+
+    def point(self, preps: Ints) -> Pointing:
+        """`preps` is [preposition] -> its last token, in order."""
+        home = self.windows.home[preps]
+        start, length = self.windows.start[home], self.windows.length[home]
+        asked, starts = self._ask(preps), starts_of(length)
+        queries, places = asked["queries"], ranges(np.zeros_like(length), length)
+        columns = _DISTANCE_COLUMNS[np.repeat(preps - start, length), places]
+        logits = asked["nearness"][np.repeat(np.arange(len(preps)), length), columns]
+        logits += self._fits(queries, home, starts) * np.float32(self.source.fit_scale)
+        return Pointing(starts, places + np.repeat(start, length), logits, queries)
+
+    def keys_of(self, tokens: Ints, preps: Ints) -> Floats:
+        """[token, size], each as it is in the window of its preposition: whole numbers."""
+        home = self.windows.home[preps]
+        rows = self.first_row[home] + tokens - self.windows.start[home]
+        return self.keys[rows].astype(np.float32) - self.source.key_zero
+
+    def _ask(self, preps: Ints) -> dict[str, Floats]:
+        home = self.windows.home[preps]
+        rows = self.first_row[home] + preps - self.windows.start[home]
+        objects = self.first_row[home] + self.heads[rows]
+        return self.source.pointer({"preps": self.views[rows], "objects": self.views[objects]})
+
+    def _fits(self, queries: Floats, home: Ints, starts: Ints) -> Floats:
+        """[option]: query times key. Whole numbers add up exactly, in whatever order BLAS takes them."""
+        fits = np.empty(starts[-1], np.float32)
+        first_prep = np.searchsorted(home, np.arange(len(self.first_row) + 1))
+        for group in self.groups:
+            counts, lengths = first_prep[group + 1] - first_prep[group], self.windows.length[group]
+            if not counts.any():
+                continue
+            preps, is_prep = ranges(first_prep[group], counts), np.arange(counts.max()) < counts[:, None]
+            padded = np.zeros((*is_prep.shape, queries.shape[1]), np.float32)
+            padded[is_prep] = queries[preps]
+            keys = self.keys[self.first_row[group[0]] :][: len(group) * lengths.max()].astype(np.float32)
+            products = (padded @ keys.reshape(len(group), lengths.max(), -1).mT)[is_prep]
+            products -= self.source.key_zero * queries[preps].sum(axis=1, keepdims=True)
+            lengths = np.repeat(lengths, counts)
+            fits[ranges(starts[preps], lengths)] = products[np.arange(products.shape[1]) < lengths[:, None]]
+        return fits
+
+
+@dataclass
+class PretrainedNetwork:
+    """`reader` turns windows into scores, and `pointer` turns a preposition into a query for its anchor."""
+
+    name: str
+    labels: dict[str, list[str]]  # "tags", "chunks", "relations" and "roles"
+    encoder: Encoder
+    reader: Graph
+    pointer: Graph
+    key_zero: int  # the byte that stands for 0 in a key
+    fit_scale: float  # the logits in one step of query times key
+    tag_penalties: Floats  # [tag, chunk label]: what a given tag adds to the label's logit
+
+    @property
+    def tags(self) -> list[str]:
+        return self.labels["tags"]
+
+    @property
+    def chunks(self) -> list[str]:
+        return self.labels["chunks"]
+
+    def read(self, words: TokenTable, given_tags: Ints) -> PretrainedReading:
+        windows, groups, outputs = Windows.of(words.starts), [], []
+        first_row, done = np.empty(len(windows.start), np.int64), 0
+        for group, inputs in self.encoder.groups(words, windows):
+            lengths = windows.length[group]
+            longest = lengths.max()
+            inputs["padding"] = _PADDING * (np.arange(longest) >= lengths[:, None, None])
+            inputs["distances"] = np.ascontiguousarray(_DISTANCE_COLUMNS[:longest, :longest])
+            outputs.append(self.reader(inputs))
+            groups.append(group)
+            first_row[group] = done + longest * np.arange(len(group))
+            done += longest * len(group)
+        joined = {name: np.concatenate([each[name] for each in outputs]) for name in outputs[0]}
+        start = windows.start[windows.home]
+        rows = first_row[windows.home] + np.arange(len(words)) - start
+        scores, tagged = joined["scores"].take(rows, axis=0), np.flatnonzero(given_tags >= 0)
+        scores[tagged, len(self.tags) :] += self.tag_penalties[given_tags[tagged]]
+        heads, relations, sureness = (joined[name][rows] for name in ("heads", "relations", "sureness"))
+        syntax = Syntax(
+            self.labels["relations"],
+            start + heads,
+            relations,
+            sureness,
+            self.labels["roles"],
+            joined["functions"].take(rows, axis=0),
+        )
+        kept = joined["views"], joined["keys"], joined["heads"]
+        return PretrainedReading(self.name, scores, syntax, self, windows, groups, first_row, *kept)
+
+    def word_vectors(self, words: Sequence[str]) -> Floats:
+        vectors = self.encoder.meanings(words)
+        return np.asarray(vectors / np.linalg.norm(vectors, axis=1, keepdims=True).clip(1e-9), np.float32)
+
+    def adapted(self, texts: Iterable[Sequence[str]]) -> Self:
+        """Its pieces already spell every word."""
+        return self
+
+    def state(self) -> State:
+        return {
+            "name": self.name,
+            "labels": self.labels,
+            "pieces": self.encoder.pieces.vocabulary,
+            "table": self.encoder.table,
+            "scales": self.encoder.scales,
+            "reader": self.reader.data,
+            "pointer": self.pointer.data,
+            "probe": self.reader.probe and self.reader.probe.data,
+            "key_zero": self.key_zero,
+            "fit_scale": self.fit_scale,
+            "tag_penalties": self.tag_penalties,
+        }
+
+    @classmethod
+    def from_state(cls, state: State) -> Self:
+        encoder = ENCODERS[state["name"]](WordPieces(state["pieces"]), state["table"], state["scales"])
+        probe = Graph(state["probe"])
+        graphs = Graph(state["reader"], probe), Graph(state["pointer"], probe)
+        numbers = state["key_zero"], state["fit_scale"], state["tag_penalties"]
+        return cls(state["name"], state["labels"], encoder, *graphs, *numbers)

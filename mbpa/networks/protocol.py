@@ -1,0 +1,51 @@
+"""What every network gives for a batch. The code above this package knows no more of them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol, Self
+
+from mbpa.numeric.arrays import Floats, Ints, State
+from mbpa.text.tables import TokenTable
+
+
+class Syntax(NamedTuple):
+    """Each token's head in Universal Dependencies. They are chosen one by one, so they may form a cycle."""
+
+    names: Sequence[str]  # of the relations
+    heads: Ints  # [token] -> token; a root is its own head
+    relations: Ints  # [token] -> name
+    sureness: Floats  # [token]: the probability of that head and relation together
+    function_tags: Sequence[str]  # the Penn Treebank's, such as TMP
+    functions: Floats  # [token, function tag]: logits, which mean something at a preposition
+
+
+@dataclass
+class Reading:
+    """A network's view of a batch. Each kind adds what its metric needs to score anchors."""
+
+    network: str
+    scores: Floats  # [token, tags + chunk labels]: logits
+    syntax: Syntax | None
+
+
+class Network(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def tags(self) -> list[str]: ...
+
+    @property
+    def chunks(self) -> list[str]:
+        """The chunk labels, in IOB form."""
+
+    def read(self, words: TokenTable, given_tags: Ints) -> Reading:
+        """`given_tags` is [token] -> tag, or -1."""
+
+    def word_vectors(self, words: Sequence[str]) -> Floats:
+        """[word, width]: each word's meaning apart from any sentence, of length 1, or 0 if unknown."""
+
+    def adapted(self, texts: Iterable[Sequence[str]]) -> Self:
+        """With what it can learn of words from these tokenized texts."""
+
+    def state(self) -> State: ...

@@ -1,0 +1,110 @@
+"""Splitting one string by spaCy's patterns and special cases, in the way that its manual describes.
+
+A model stores these rules, because importing spaCy takes as long as attaching 100,000 words.
+"""
+
+import re
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+# Abbreviations that spaCy would part from their full stop.
+_ABBREVIATIONS = {
+    "en": """al. approx. ca. cf. Capt. Col. Dept. Eq. Eqs. esp. etc. Fig. Figs. Lt.
+        Maj. pp. Ref. Refs. resp. Sec. Sgt. sp. spp. Sr. Suppl. Tab. Univ. viz. Vol. vol.""",
+}
+
+
+@dataclass
+class Affixes:
+    prefix: str
+    suffix: str
+    infix: str
+    url: str
+    special_cases: dict[str, list[str]]
+
+    @classmethod
+    def from_spacy(cls, language: str) -> "Affixes":
+        tokenizer = spacy_tokenizer(language)
+        methods = (
+            tokenizer.prefix_search,
+            tokenizer.suffix_search,
+            tokenizer.infix_finditer,
+            tokenizer.url_match,
+        )
+        prefix, suffix, infix, url = (method.__self__.pattern for method in methods)
+        cases = {word: [token.text for token in tokenizer(word)] for word in sorted(tokenizer.rules)}
+        return cls(prefix, suffix, infix, url, cases)
+
+    def state(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def split(self, word: str) -> list[str]:
+        tokens = self._split(word, self.special_cases)
+        # A special case such as ":)" may have been cut up by the patterns, in the middle of the string.
+        found = [
+            (start, start + len(parts), special)
+            for start, token in enumerate(tokens)
+            if len(tokens) > 1
+            for parts, special in self._cut_up.get(token, ())
+            if tokens[start : start + len(parts)] == parts
+        ]
+        taken, chosen = set[int](), []
+        for start, end, special in sorted(found, key=lambda match: (match[0] - match[1], match[0])):
+            if start not in taken and end - 1 not in taken:
+                chosen.append((start, end, special))
+            taken.update(range(start, end))
+        for start, end, special in sorted(chosen, reverse=True):
+            tokens[start:end] = special
+        return tokens
+
+    def _split(self, word: str, special: dict[str, list[str]]) -> list[str]:
+        """Affixes come off both ends in step, until what is left is special or has none."""
+        prefixes, suffixes, (prefix, suffix, _) = list[str](), list[str](), self._patterns
+        while word and word not in special:
+            front = found.end() if (found := prefix.search(word)) else 0
+            if front and word[front:] in special:
+                back = 0
+            else:
+                back = len(found[0]) if (found := suffix.search(word[front:])) else 0
+                front = 0 if back and word[:-back] in special else front
+            if not front and not back:
+                break
+            prefixes += [word[:front]] * bool(front)
+            suffixes += [word[-back:]] * bool(back)
+            word = word[front : len(word) - back]
+        return [*prefixes, *(special.get(word) or self._split_inside(word)), *reversed(suffixes)]
+
+    def _split_inside(self, word: str) -> list[str]:
+        cuts = [cut for found in self._patterns[2].finditer(word) if found.start() for cut in found.span()]
+        if cuts and "." in word and self._url.match(word):
+            cuts = []
+        return [
+            word[start:end] for start, end in zip([0, *cuts], [*cuts, len(word)], strict=True) if start < end
+        ]
+
+    @cached_property
+    def _patterns(self) -> list[re.Pattern[str]]:
+        return list(map(re.compile, (self.prefix, self.suffix, self.infix)))
+
+    @cached_property
+    def _url(self) -> re.Pattern[str]:
+        return re.compile(self.url)
+
+    @cached_property
+    def _cut_up(self) -> dict[str, list[tuple[list[str], list[str]]]]:
+        """By its first part: how the patterns alone would cut each special case, and how it should be."""
+        table: dict[str, list[tuple[list[str], list[str]]]] = {}
+        for word, tokens in self.special_cases.items():
+            if not word.isalpha() and len(parts := self._split(word, {})) > 1:
+                table.setdefault(parts[0], []).append((parts, tokens))
+        return table
+
+
+def spacy_tokenizer(language: str) -> Any:
+    import spacy
+
+    tokenizer: Any = spacy.blank(language).tokenizer
+    for word in _ABBREVIATIONS.get(language, "").split():
+        tokenizer.add_special_case(word, [{"ORTH": word}])
+    return tokenizer

@@ -1,0 +1,53 @@
+"""A sentence with its PPs and frames, for a terminal."""
+
+import unicodedata
+
+from mbpa.corpora.rows import LONGEST_CELL
+from mbpa.sentence import Frame, Sentence, Span
+
+
+def printable(text: str) -> str:
+    """Control characters must not steer the terminal. Invisible ones, such as a soft hyphen, are left out."""
+    if text.isprintable():
+        return text
+    shown = {"Cf": "", "Zs": " "}
+    return "".join(c if c.isprintable() else shown.get(unicodedata.category(c), "\ufffd") for c in text)
+
+
+def frame_parts(sentence: Sentence, frame: Frame) -> tuple[str, list[tuple[str, str]]]:
+    """The verb as a heading, and what belongs to it as (name, phrase)."""
+    verb = " ".join(sentence.tokens[token] for token in (frame.verb, frame.particle) if token is not None)
+    notes = [name for name in ("passive", "negated") if getattr(frame, name)]
+    spans: list[tuple[str, Span]] = [
+        (name, getattr(frame, f"{name}_span") or (head, head + 1))
+        for name in ("subject", "object", "predicate")
+        if (head := getattr(frame, name)) is not None
+    ]
+    pps = [(sentence.pps or ())[number] for number in frame.pps]
+    spans += [(pp.role or "PP", pp.extent or pp.span) for pp in pps]
+    parts = [(name, sentence.written((a, min(b, a + LONGEST_CELL)))) for name, (a, b) in spans]
+    return verb + f" ({', '.join(notes)})" * bool(notes), parts
+
+
+def listing(sentence: Sentence) -> str:
+    if not sentence.tokens:
+        return ""
+    rows = [["phrase", "anchor", "confidence", "step", "role" * any(pp.role for pp in sentence.pps or ())]]
+    for pp in sentence.pps or ():
+        anchor = "-" if pp.anchor is None else sentence.tokens[pp.anchor]
+        confidence = "" if pp.confidence is None else f"{pp.confidence:.2f}"
+        rows.append(
+            [
+                printable(sentence.written(pp.span)),
+                printable(anchor),
+                confidence,
+                pp.step or "",
+                pp.role or "",
+            ]
+        )
+    widths = [min(max(map(len, column)), 60) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows] if sentence.pps else ["(no PP)"]
+    for verb, parts in (frame_parts(sentence, frame) for frame in sentence.frames or ()):
+        if parts:
+            lines.append(f"{verb}: " + " ".join(f"[{name}: {phrase}]" for name, phrase in parts))
+    return "\n  ".join(map(printable, [sentence.text, *lines])) + "\n\n"

@@ -1,0 +1,142 @@
+import csv
+import io
+import json
+
+import pytest
+
+import mbpa
+from mbpa import Frame, Sentence
+from mbpa.batch import tasks
+from mbpa.corpora.formats import Reader
+from tests.corpora.test_round_trips import written
+from tests.support import PROSE
+
+TEXT = "Mira put Ann's jar of figs on the top-most shelf of the shed."
+
+
+def rows(text, **options):
+    return list(csv.DictReader(io.StringIO(text), **options))
+
+
+def test_new_columns_follow_the_old_and_the_carried(run):
+    out = run("attach", "--from", "csv", "--to", "csv", stdin=f"id,role,text\n7,cook,{TEXT}".encode()).out
+    old = "source,line,sentence,start,end,anchor_start,anchor_end,anchor,preposition,object,phrase,"
+    old += "confidence,step"
+    assert out.startswith(f"{old},id,input_role,other_fields,extent,")
+    names = "phrase extent role anchor_lemma anchor_phrase kind verb_subject verb_object".split()
+    assert [rows(out)[1][name] for name in names] == [
+        "on the top-most shelf",
+        "on the top-most shelf of the shed",
+        "place",
+        "put",
+        "put",
+        "VP",
+        "Mira",
+        "jar",
+    ]
+
+
+def test_a_row_for_each_verb(run, tmp_path):
+    run("attach", "--text", TEXT, "--to", "frames", "-o", output := tmp_path / "verbs.tsv")
+    (row,) = rows(output.read_text(), delimiter="\t")
+    assert (row["verb"], row["subject"], row["object_phrase"]) == ("put", "Mira", "Ann's jar of figs")
+    assert (row["place"], row["time"], row["passive"]) == ("on the top-most shelf of the shed", "", "false")
+    assert "put: [subject: Mira] [object: Ann's jar of figs]" in run("attach", "--text", TEXT).out
+
+
+@pytest.mark.parametrize("kind", ["pps", "frames"])
+def test_parquet_and_dataframes_hold_the_rows_of_csv(run, tmp_path, attacher, monkeypatch, kind):
+    pandas = pytest.importorskip("pandas", reason="the tables extra is not installed")
+    monkeypatch.setattr(tasks, "BATCH_TOKENS", 20)
+    records = [{"text": PROSE, "id": 1, "mixed": 2}, {"text": TEXT, "id": 2, "mixed": "two", "late": 0.5}]
+    (source := tmp_path / "in.jsonl").write_text("\n".join(map(json.dumps, records)))
+    option = ["--to", "frames"] if kind == "frames" else []
+    for name in ("out.csv", "out.parquet"):
+        assert run("attach", source, "-o", tmp_path / name, *option).code == 0
+    table, stored = pandas.read_csv(tmp_path / "out.csv"), pandas.read_parquet(tmp_path / "out.parquet")
+    built = mbpa.to_dataframe(attacher.attach(Reader().read(source)), kind)
+    for name in set(table) - {"other_fields", "mixed"}:
+        values = [
+            [None if pandas.isna(cell) else cell for cell in each[name]] for each in (table, stored, built)
+        ]
+        assert values[0] == values[1] == values[2], name
+    assert (stored["start"].dtype, stored["late"].iloc[-1], set(stored["mixed"])) == (
+        "int64",
+        0.5,
+        {"2", "two"},
+    )
+
+
+def test_rows_join_back_to_a_series(attacher):
+    pandas = pytest.importorskip("pandas", reason="the tables extra is not installed")
+    reviews = pandas.DataFrame(
+        {"text": ["We sat on it.", None, "Fine.", "Go to bed at ten."], "stars": [1, 2, 3, 4]}, [9, 0, 5, 7]
+    )
+    table = mbpa.to_dataframe(attacher.pipe(reviews["text"]))
+    assert table.join(reviews)[["phrase", "stars"]].values.tolist() == [
+        ["on it", 1],
+        ["to bed", 4],
+        ["at ten", 4],
+    ]
+    assert list(mbpa.to_dataframe([])) == list(table)[:-1]
+
+
+@pytest.mark.parametrize("name", ["jsonl", "docbin"])
+def test_frames_read_back(attacher, tmp_path, name):
+    sentences = attacher(PROSE)
+    (path := tmp_path / "data").write_bytes(written(sentences, name))
+    for ours, read in zip(sentences, Reader(name).read(path), strict=True):
+        assert read.frames == ours.frames
+        assert [(pp.extent, pp.role, pp.kind) for pp in read.pps] == [
+            (pp.extent, pp.role, pp.kind) for pp in ours.pps
+        ]
+
+
+def test_mbsps_relation_column(attacher, tmp_path):
+    (sentence,) = attacher("The cook tried to sell figs at noon.")
+    (path := tmp_path / "data.slash").write_bytes(written([sentence], "slash"))
+    both = "NP-SBJ-1*NP-SBJ-2"
+    assert [token.split("/")[4] for token in path.read_text().split()] == [
+        both,
+        both,
+        "VP-1",
+        "VP-2",
+        "VP-2",
+        "NP-OBJ-2",
+        "O",
+        "O",
+        "O",
+    ]
+    (read,) = mbpa.extract(path)
+    assert (
+        read.frames
+        == sentence.frames
+        == [
+            Frame(2, 1, subject_span=(0, 2)),
+            Frame(4, 1, 5, [0], subject_span=(0, 2), object_span=(5, 6)),
+        ]
+    )
+    assert b"PPRole=time" in written([sentence], "conllu")
+
+
+@pytest.mark.parametrize("name", ["csv", "frames", "jsonl", "slash", "table"])
+def test_output_grows_linearly_with_a_sentence_and_a_field(run, name):
+    def size(times):
+        tokens = "we read the end of the book ;".split() * times
+        records = [{"tokens": tokens}, {"text": "Sit on it. " * times, "copy": "Sit on it. " * times}]
+        lines = "\n".join(map(json.dumps, records)).encode()
+        return len(run("attach", "--effort", "fast", "--to", name, stdin=lines).out)
+
+    assert size(800) < 5 * size(200)
+
+
+def test_old_positional_arguments_keep_their_meaning():
+    pp = mbpa.PP((0, 1), (0, 2), 1, 2, 0.5, "memory", (), [2], "VP")
+    sentence = Sentence(["a"], None, None, None, [pp], None, None, None, "file", 3, {"id": 1}, ["row"])
+    assert (pp.kind, pp.extent, sentence.fields, sentence.conllu_rows, sentence.frames) == (
+        "VP",
+        None,
+        {"id": 1},
+        ["row"],
+        None,
+    )
