@@ -287,7 +287,7 @@ class Recipe:
                 parser.network.name,
             )
             judges[name] = self.stage(f"judge-of-{name}", partial(judge_for, training, held_out))
-        model.add("precedent", PrecedentMethod(self.counts, judges))
+        model.add("precedent", PrecedentMethod(model, judges))
         for name, size in self.sizes.samples:
             model.add(name, method_class(name).train(TrainingData(model, sample(treebank, size), list)))
         return model

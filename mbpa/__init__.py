@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from mbpa.errors import InputError, MbpaError
 from mbpa.sentence import PP, Chunk, Frame, Sentence
+from mbpa.version import VERSION
 
 if TYPE_CHECKING:
     from mbpa.attacher import Attacher, load
@@ -16,12 +17,13 @@ if TYPE_CHECKING:
     from mbpa.evaluation.scores import Evaluation, evaluate
     from mbpa.learners.knn import KNNClassifier
     from mbpa.methods.precedent.explanation import Explanation, Precedent
+    from mbpa.methods.precedent.lessons import Lesson
     from mbpa.training import train
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "PP", "Attacher", "Chunk", "Evaluation", "Explanation", "Frame", "InputError", "KNNClassifier",
-    "MbpaError", "Precedent", "Sentence", "evaluate", "extract", "load", "to_dataframe", "train",
+    "Lesson", "MbpaError", "Precedent", "Sentence", "evaluate", "extract", "load", "to_dataframe", "train",
 ]  # fmt: skip
 
 # spaCy imports this package for every pipeline that it builds, so the heavy parts wait until used.
@@ -35,6 +37,7 @@ _LAZY = {
     "Explanation": "methods.precedent.explanation:Explanation",
     "Precedent": "methods.precedent.explanation:Precedent",
     "to_dataframe": "corpora.dataframes:to_dataframe",
+    "Lesson": "methods.precedent.lessons:Lesson",
     "train": "training:train",
 }
 

@@ -1,13 +1,15 @@
 """The attacher: one model and one of its methods, ready for text."""
 
+import logging
 import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import repeat
+from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import Any
 
+from mbpa import teaching
 from mbpa.corpora.files import PathLike, expand
 from mbpa.corpora.formats import Paths, as_list, read_any
 from mbpa.corpora.records import check_sentence
@@ -16,14 +18,18 @@ from mbpa.errors import InputError, MbpaError
 from mbpa.features.observations import count_text
 from mbpa.frames.annotation import annotate
 from mbpa.methods.precedent.explanation import Explanation
+from mbpa.methods.precedent.lessons import Lesson
 from mbpa.methods.precedent.method import Answers, PrecedentMethod
 from mbpa.methods.precedent.rereading import is_doubted
 from mbpa.model.parts import Model
 from mbpa.reattach import reattach
 from mbpa.runtime.parallel import Workers
 from mbpa.runtime.progress import Track, silently
-from mbpa.sentence import Paragraph, Sentence, Sentences, has_anchors
+from mbpa.sentence import Paragraph, Sentence, Sentences
 from mbpa.text.batches import batched
+from mbpa.text.language import LanguageCheck
+
+_ENOUGH_TO_ADAPT = 20_000
 
 
 class Attacher:
@@ -65,6 +71,7 @@ class Attacher:
         self._model, self.method = model, method or model.methods[0]
         self.min_confidence, self.reattach = min_confidence, reattach
         self.effort, self._networks = effort, model.networks_for(effort)
+        self._check_language = LanguageCheck(model.language)
         # A damaged part is reported now. Only the network that rereads waits until it is needed.
         model.parser_with(self._networks[0])
         model.method(self.method)
@@ -254,13 +261,14 @@ class Attacher:
         self._precedent("explain")
         return self._answers(items, explain=True)
 
-    def teach(self, corrections: Iterable[Sentence]) -> "Attacher":
+    def teach(self, corrections: Iterable[Sentence | Lesson]) -> "Attacher":
         """Learn corrected sentences at once, without retraining.
 
         Parameters
         ----------
-        corrections : iterable of Sentence
-            Each PP that has an anchor is taught.
+        corrections : iterable of Sentence or Lesson
+            Each PP that has an anchor is taught, and each whose `is_pp` is false. Lessons may be those of
+            another model.
 
         Returns
         -------
@@ -275,17 +283,43 @@ class Attacher:
             If there is nothing to teach, or the method is not "precedent".
         """
         method = self._precedent("be taught")
-        usable = [_checked(correction) for correction in corrections]
-        usable = [c for c in usable if has_anchors([c])]
-        if not usable:
-            raise MbpaError("the corrections hold no PP with an anchor, so there is nothing to teach")
-        for items in batched(usable):
-            batch = self._model.tokenizer.split(items)
-            bare = [Sentence(sentence.tokens) for sentence in batch]
-            readings = {name: self._model.parser_with(name).parse(bare) for name in self._model.networks}
-            first, *later = (method.untaught(readings[name]).sentences for name in self._networks)
-            answers = [later[0][n] if later and is_doubted(each) else each for n, each in enumerate(first)]
-            method = method.taught(batch, list(readings.values()), answers)
+        method = teaching.taught(self._model, method, corrections, self._networks)
+        return self._with(self._model.changed(precedent=method))
+
+    def lessons(self) -> list[Lesson]:
+        """What the model has been taught.
+
+        Returns
+        -------
+        list of Lesson
+            In the order of teaching.
+
+        Raises
+        ------
+        MbpaError
+            If the method is not "precedent".
+        """
+        return list(self._precedent("have lessons").lessons.lessons)
+
+    def forget(self, ids: Iterable[int]) -> "Attacher":
+        """Take lessons back.
+
+        Parameters
+        ----------
+        ids : iterable of int
+            As `lessons` gives them.
+
+        Returns
+        -------
+        Attacher
+            A new one. With no lesson left, it answers as if it had never been taught.
+
+        Raises
+        ------
+        MbpaError
+            If the method is not "precedent", or there is no such lesson.
+        """
+        method = teaching.without(self._model, self._precedent("forget"), set(ids))
         return self._with(self._model.changed(precedent=method))
 
     def adapt(
@@ -312,15 +346,25 @@ class Attacher:
         Raises
         ------
         MbpaError
-            If the text cannot be read twice, or there is too little.
+            If the text cannot be read twice, or there is none.
         """
         paths = rereadable(raw)
         parser = self._model.parser
+        words = sum(
+            1 for _ in islice(chain.from_iterable(parser.tokenizer.texts(read_any(paths))), _ENOUGH_TO_ADAPT)
+        )
+        if not words:
+            raise MbpaError(
+                f"{as_list(raw)[0]}: there is too little text to adapt to; give many thousands of words"
+            )
+        if words < _ENOUGH_TO_ADAPT:
+            message = (
+                "the text has only %d tokens, too few to change much or anything; give a million or more"
+            )
+            logging.getLogger("mbpa").warning(message, words)
         network = parser.network.adapted(track(parser.tokenizer.texts(read_any(paths)), "Reading raw text"))
         parser = replace(parser, network=network)
         counts = count_text(parser, read_any(paths), workers=Workers(jobs, scheduler), track=track)
-        if not counts:
-            raise MbpaError(f"{paths[0]}: there is too little text to adapt to; give many thousands of words")
         changed = {} if network is self._model.parser.network else {network.name: network}
         return self._with(self._model.changed(counts=self._model.counts + counts, **changed))
 
@@ -357,7 +401,8 @@ class Attacher:
                 raise TypeError(f"expected a Sentence, not {type(item).__name__}; for text, use pipe")
             if self.reattach and (isinstance(item, Paragraph) or (item.tokens and not item.heads)):
                 raise InputError(item.source, item.line, "there is no parse to reattach; give parsed CoNLL-U")
-        return self._model.tokenizer.split(items)
+        self._check_language(items)
+        return self._model.tokenizer.split(items, self._model.parser_with(self._networks[0]).network.knows)
 
     def _answers(self, items: Sequence[Sentence | Paragraph], *, explain: bool) -> Answers:
         sentences = self._split(items)
@@ -451,15 +496,3 @@ def _as_text(text: object) -> str:
     if text is None or (isinstance(text, float) and math.isnan(text)) or type(text).__name__ == "NAType":
         return ""
     raise TypeError(f"expected a text, not {type(text).__name__}; for tokens, use attach with a Sentence")
-
-
-def _checked(correction: Sentence) -> Sentence:
-    check_sentence(correction)
-    file = correction.read_from or correction.source
-    for pp in correction.pps or ():
-        if pp.anchor is not None and (pp.prep[0] <= pp.anchor < pp.prep[1] or pp.anchor == pp.object):
-            cause = f"the PP at token {pp.prep[0]} is its own anchor; give a token outside it"
-            raise InputError(file, correction.line, cause)
-    # A user who fixes `anchor` in extracted gold will not think of `accept`.
-    pps = [pp if pp.anchor in pp.accept else replace(pp, accept=()) for pp in correction.pps or ()]
-    return replace(correction, pps=pps, source=f"taught: {Path(file or 'correction').name}")

@@ -3,6 +3,7 @@
 import io
 import shutil
 import tempfile
+import warnings
 import weakref
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING, Any, Self
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
+from spacy.util import raise_error
 
 from mbpa.corpora import docs
 from mbpa.corpora.records import MOST_TOKENS
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 
 # Sentences, each with the places of its tokens in the Doc.
 Prediction = list[tuple[Sentence, list[int]]]
+ErrorHandler = Callable[[str, Any, list[Doc], Exception], Any]
 _MODEL = "model"
 
 
@@ -60,7 +63,11 @@ def make_component(
     use_tags: bool,
     effort: str = "balanced",
 ) -> "Component":
-    return Component(name, model=model, method=method, reattach=reattach, use_tags=use_tags, effort=effort)
+    component = Component(
+        name, model=model, method=method, reattach=reattach, use_tags=use_tags, effort=effort
+    )
+    component.language = nlp.lang
+    return component
 
 
 class Component:
@@ -79,6 +86,8 @@ class Component:
         self.name, self.model, self.method = name, model, method
         self.reattach, self.use_tags, self.effort = reattach, use_tags, effort
         self._attacher: Attacher | None = None
+        self.language: str | None = None
+        self._on_error: ErrorHandler = raise_error
 
     @property
     def attacher(self) -> "Attacher":
@@ -90,7 +99,11 @@ class Component:
     def _load(self, path: str | Path | None) -> "Attacher":
         from mbpa.attacher import load
 
-        return load(path, self.method, effort=self.effort, reattach=self.reattach)
+        attacher = load(path, self.method, effort=self.effort, reattach=self.reattach)
+        if self.language not in (None, "xx", attacher.language):
+            message = f"the pipeline's language is {self.language!r}, but mbpa's is {attacher.language!r}"
+            warnings.warn(f"{message}; set `model` to one that `mbpa train --language` wrote", stacklevel=2)
+        return attacher
 
     def initialize(
         self, get_examples: Callable[[], Iterable[Example]] | None = None, *, nlp: Language | None = None
@@ -98,14 +111,29 @@ class Component:
         self._attacher = self.attacher
 
     def __call__(self, doc: Doc) -> Doc:
-        return next(self.pipe([doc]))
+        self.set_annotations(doc, self.predict([doc])[0])
+        return doc
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 256) -> Iterator[Doc]:
         unread = iter(stream)
         while batch := list(islice(unread, batch_size)):
-            for doc, prediction in zip(batch, self.predict(batch), strict=True):
-                self.set_annotations(doc, prediction)
-                yield doc
+            try:
+                predictions: Sequence[Prediction | None] = self.predict(batch)
+            except MbpaError:  # one by one, to find the Docs at fault
+                predictions = [None] * len(batch)
+            for doc, prediction in zip(batch, predictions, strict=True):
+                try:
+                    self.set_annotations(doc, self.predict([doc])[0] if prediction is None else prediction)
+                except MbpaError as error:
+                    self._on_error(self.name, self, [doc], error)
+                else:
+                    yield doc
+
+    def set_error_handler(self, error_handler: ErrorHandler) -> None:
+        self._on_error = error_handler
+
+    def get_error_handler(self) -> ErrorHandler:
+        return self._on_error
 
     def predict(self, batch: Sequence[Doc]) -> list[Prediction]:
         asked = [self._sentences(doc) for doc in batch]

@@ -9,6 +9,7 @@ PARSER_BONUS = 0.6
 # Our probability for a token that was not among the listed alternatives.
 _UNLISTED = 0.004
 _HEADS_ITS_PHRASE = ("prep", "agent", "dative")
+_PARTS_OF_A_WORD = ("flat", "fixed", "goeswith")
 _UD_MODIFIERS = {"nmod": "obl", "acl": "advcl"}  # of a noun: of anything else
 _UD_PHRASES = (*_UD_MODIFIERS, *_UD_MODIFIERS.values())
 
@@ -87,6 +88,11 @@ class _Tree:
         is_universal = self.role(node) in _UD_PHRASES
         if is_universal and self.role(anchor) in ("cop", "aux") and self.heads[anchor] >= 0:
             target = self.heads[anchor]
+        # The first word of a name heads it.
+        for _ in self.heads:
+            if not is_universal or self.role(target) not in _PARTS_OF_A_WORD or self.heads[target] < 0:
+                break
+            target = self.heads[target]
         ancestor = target
         while ancestor >= 0:
             if ancestor == node:

@@ -73,6 +73,8 @@ class PP:
         The whole phrase, with all that hangs on the object and its conjuncts.
     role : str or None
         "time", "place", "direction", "manner", "purpose", "agent", "recipient" or "amount".
+    is_pp : bool
+        False in a correction, to teach that there is no PP at `prep`.
     """
 
     prep: Span
@@ -86,6 +88,7 @@ class PP:
     kind: str | None = None
     extent: Span | None = None
     role: str | None = None
+    is_pp: bool = field(default=True, repr=False)
 
     @property
     def is_soft(self) -> bool:
@@ -163,6 +166,13 @@ class Sentence:
         One for each main verb and copula; None if the model does not predict them.
     label : hashable or None
         The index label of its text, if that came in a pandas Series.
+    spacing : list of bool or None
+        Whether white space follows each token, where markup between the offsets hides that.
+
+    Raises
+    ------
+    TypeError
+        If `tokens` is one string.
     """
 
     tokens: list[str]
@@ -180,6 +190,11 @@ class Sentence:
     conllu_rows: list[str] | None = field(default=None, compare=False, repr=False)
     frames: list[Frame] | None = None
     label: Any = field(default=None, compare=False, repr=False, kw_only=True)
+    spacing: list[bool] | None = field(default=None, compare=False, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.tokens, str):
+            raise TypeError("a Sentence takes a list of tokens; for a string, call the attacher itself")
 
     def words(self, span: Span) -> str:
         """Some of the tokens as one string.
@@ -209,11 +224,17 @@ class Sentence:
         str
             With one space wherever the source has any white space.
         """
-        offsets = (self.offsets or [])[span[0] : span[1]]
-        if not offsets:
-            return self.words(span)
-        gaps = ["", *(" " * (this[1] < following[0]) for this, following in pairwise(offsets))]
-        return "".join(map(str.__add__, gaps, self.tokens[span[0] : span[1]]))
+        start, end = span
+        gaps = ["", *(" " * space for space in self._spaces(start, end))]
+        return "".join(map(str.__add__, gaps, self.tokens[start:end]))
+
+    def _spaces(self, start: int, end: int) -> list[bool]:
+        """Between these tokens."""
+        if self.spacing:
+            return self.spacing[start : end - 1]
+        if self.offsets:
+            return [this[1] < following[0] for this, following in pairwise(self.offsets[start:end])]
+        return [True] * (end - start - 1)
 
     def chunk_spans(self) -> list[Chunk]:
         """The chunks as spans.
@@ -243,9 +264,7 @@ class Sentence:
         list of bool
             All true if the sentence has no offsets.
         """
-        if not self.offsets:
-            return [True] * len(self.tokens)
-        return [this[1] < following[0] for this, following in pairwise(self.offsets)] + [True]
+        return self._spaces(0, len(self.tokens)) + [True] * bool(self.tokens)
 
     @property
     def text(self) -> str:
@@ -253,9 +272,9 @@ class Sentence:
         return self.written((0, len(self.tokens)))
 
     def _repr_html_(self) -> str:
-        from mbpa.view.page import fragment
+        from mbpa.view.page import for_notebook
 
-        return fragment([self])
+        return for_notebook([self])
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
         _restore(self, state[1])
@@ -265,9 +284,9 @@ class Sentences(list[Sentence]):
     """A list that draws itself in a notebook."""
 
     def _repr_html_(self) -> str:
-        from mbpa.view.page import fragment
+        from mbpa.view.page import for_notebook
 
-        return fragment(self)
+        return for_notebook(self)
 
 
 def has_anchors(sentences: Iterable[Sentence]) -> bool:
@@ -283,6 +302,8 @@ class Paragraph(NamedTuple):
     source: str | None = None
     line: int | None = None
     fields: dict[str, Any] | None = None
+    # For text that was taken out of markup: where each character starts and ends in the source.
+    places: tuple[Sequence[int], Sequence[int]] | None = None
 
 
 def chunks_from_iob(labels: Iterable[str]) -> list[Chunk]:
@@ -320,6 +341,6 @@ def chunk_of_each_token(chunks: Iterable[Chunk], length: int) -> list[Chunk]:
 
 
 def _restore(thing: PP | Sentence, values: dict[str, Any]) -> None:
-    """A pickle of an earlier release lacks the later fields, all of which default to None."""
-    for name in thing.__dataclass_fields__:
-        setattr(thing, name, values.get(name))
+    """A pickle of an earlier release lacks the later fields, which get their defaults."""
+    for name, declared in thing.__dataclass_fields__.items():
+        setattr(thing, name, values.get(name, declared.default))

@@ -38,6 +38,7 @@ class Kind(IntEnum):
     OTHER = 8
 
 
+CHUNK_TYPES = frozenset("NP VP PP PreP ADJP ADVP SBAR PRT CONJP INTJ LST UCP".split())
 NOMINAL = (WordClass.NOUN, WordClass.NAME, WordClass.PRONOUN)
 VERBAL = (WordClass.VERB, WordClass.FINITE_VERB, WordClass.GERUND)
 

@@ -154,7 +154,7 @@ class Trainer:
             if name == "precedent":
                 seen = TrainingData(model, split_off(treebank)[0], training_data.raw, track=track)
                 judges = {parser.network.name: train_judge(seen, metric, held_out)}
-                model.add(name, PrecedentMethod(counts, judges))
+                model.add(name, PrecedentMethod(model, judges))
             else:
                 model.add(name, method_class(name).train(training_data))
         return model

@@ -4,14 +4,16 @@ import hashlib
 import json
 import sys
 import tempfile
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from mbpa.batch.tasks import OutputPart, Result, Target, Task, TaskRunner
 from mbpa.errors import InputError, MbpaError
-from mbpa.runtime.atomic import beside, publish, replacing
+from mbpa.runtime.atomic import beside, inherit_permissions, publish, replacing
+from mbpa.runtime.locks import locked
 from mbpa.runtime.parallel import Workers
 
 
@@ -56,8 +58,10 @@ class Job:
     workers: Workers = field(default_factory=Workers)
     journal: Path | None = None
     summary: Summary = field(default_factory=Summary)
+    # The one file that is written, unless the output is a folder.
+    output: Path | None = None
 
-    def resume(self) -> None:
+    def _resume(self) -> None:
         """Take up the journal, if there is one."""
         if not self.journal or not self.journal.exists():
             return
@@ -71,25 +75,46 @@ class Job:
             )
         self.summary = saved
 
-    def run(self, tasks: Iterable[Task], report: Callable[[Summary], None] = lambda _: None) -> Summary:
+    def run(
+        self,
+        tasks: Iterable[Task],
+        report: Callable[[Summary], None] = lambda _: None,
+        *,
+        resume: bool = False,
+    ) -> Summary:
         self._open: Path | None = None
         if self.journal is None:
-            self._stream(self.workers.map(self.runner, tasks), report)
+            self._stream(self._results(tasks), report)
             return self.summary
-        if not self.summary.tasks:
+        with locked(self.output or self.journal, wait=False), ExitStack() as self._output_lock:
+            if resume:
+                self._resume()
+            if not self.summary.tasks:
+                self.journal.unlink(missing_ok=True)
+            try:
+                for result in self._results(self._remaining(tasks, self.summary.tasks)):
+                    self._append(result, self.journal)
+                    report(self.summary)
+            except InputError:
+                # The input must change before another try, so there is nothing to resume.
+                if self._open:
+                    self._open.unlink(missing_ok=True)
+                self.journal.unlink(missing_ok=True)
+                raise
             self.journal.unlink(missing_ok=True)
-        try:
-            for result in self.workers.map(self.runner, self._remaining(tasks, self.summary.tasks)):
-                self._append(result, self.journal)
-                report(self.summary)
-        except InputError:
-            # The input must change before another try, so there is nothing to resume.
-            if self._open:
-                self._open.unlink(missing_ok=True)
-            self.journal.unlink(missing_ok=True)
-            raise
-        self.journal.unlink(missing_ok=True)
         return self.summary
+
+    def _results(self, tasks: Iterable[Task]) -> Iterator[Result]:
+        """Where a result belongs stays here: a worker may have another system's paths."""
+        parts: deque[OutputPart] = deque()
+
+        def sent() -> Iterator[Task]:
+            for task in tasks:
+                parts.append(task.part)
+                self.runner.check_language(task)
+                yield replace(task, part=replace(task.part, path=None))
+
+        return (result._replace(part=parts.popleft()) for result in self.workers.map(self.runner, sent()))
 
     def _stream(self, results: Iterable[Result], report: Callable[[Summary], None]) -> None:
         writer = self.runner.writer
@@ -115,10 +140,14 @@ class Job:
 
     def _append(self, result: Result, journal: Path) -> None:
         part, summary = result.part, self.summary
-        self._open = partial = beside(part.path or journal, "partial")
-        partial.parent.mkdir(parents=True, exist_ok=True)
+        path = part.path or journal
+        if self._open != (partial := beside(path, "partial")):
+            self._output_lock.close()
+            self._output_lock.enter_context(locked(path, wait=False))
+            self._open = partial
         kept = 0 if part.is_first else summary.bytes_in_partial
         with partial.open("ab") as stream:
+            inherit_permissions(partial, path)
             if stream.tell() < kept:
                 raise MbpaError(
                     f"{partial}: the unfinished output is gone or cut; run again without --resume"

@@ -1,6 +1,7 @@
 """Cutting the inputs into tasks, always at the same places, and doing one."""
 
 import glob
+import json
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -10,11 +11,12 @@ from typing import NamedTuple
 
 from mbpa.attacher import Attacher
 from mbpa.batch.writers import OUTPUTS, Writer
-from mbpa.corpora.files import COMPRESSED, STDIN, expand
+from mbpa.corpora.files import COMPRESSED, OUR_OUTPUTS, STDIN, expand, listed_outputs
 from mbpa.corpora.formats import Reader
 from mbpa.corpora.records import Item
 from mbpa.errors import InputError, MbpaError
 from mbpa.methods.precedent.explanation import Explanation
+from mbpa.runtime.atomic import replacing
 from mbpa.sentence import Paragraph, Sentence
 from mbpa.text.batches import BATCH_TOKENS, size_of
 
@@ -35,7 +37,7 @@ class OutputPart:
     is_last: bool = False
     files_done: int = 0
     skipped: list[str] = field(default_factory=list)
-    # Nothing could be read, so whatever stands at `path` must stay.
+    # Too little could be read, so whatever stands at `path` must stay.
     is_void: bool = False
 
 
@@ -76,6 +78,11 @@ class TaskRunner:
         tokens, pps = sum(len(s.tokens) for s in sentences), sum(len(s.pps or ()) for s in sentences)
         return Result(part, data, len(sentences), tokens, pps)
 
+    def check_language(self, task: Task) -> None:
+        """Before a task is sent off, so that many workers give one warning."""
+        if self.attacher:
+            self.attacher._check_language(task.items)
+
 
 def tasks(targets: Iterable[Target], reader: Reader, *, keep_going: bool) -> Iterator[Task]:
     for target in targets:
@@ -107,8 +114,9 @@ def tasks_of(
                 raise
             task.part.skipped.append(f"{error} (the rest of this file was skipped)")
         task.part.files_done += 1
-    is_empty = task.part.is_first and not task.items
-    task.part.is_last, task.part.is_void = True, bool(task.part.skipped) and (is_empty or not whole_files)
+    # What could be read of damaged files is worth keeping, but never in the place of an earlier output.
+    is_poor = (task.part.is_first and not task.items) or (not whole_files and bool(path and path.exists()))
+    task.part.is_last, task.part.is_void = True, bool(task.part.skipped) and is_poor
     yield task
 
 
@@ -130,10 +138,7 @@ def mirrored(inputs: Sequence[str], folder: Path, writer: Writer) -> list[Target
     if any(Path(name).is_dir() and Path(name).resolve() == home for name in inputs):
         raise MbpaError(f"{folder}: this is the input folder; choose another for the output")
     targets: dict[Path, Target] = {}
-    is_nested = home != root.resolve() and home.is_relative_to(root.resolve())
     for file in dict.fromkeys(expand(inputs)):
-        if is_nested and file not in inputs and Path(file).resolve().is_relative_to(home):
-            continue  # the output of an earlier run
         name = Path(os.path.abspath(file)).relative_to(root)
         name = name.with_suffix("") if name.suffix.lower() in COMPRESSED else name
         path = folder / name.with_suffix(OUTPUTS[writer.format])
@@ -168,3 +173,14 @@ def check_no_overwrite(targets: Sequence[Target]) -> None:
     for path, _ in targets:
         if path and path.is_file() and identity(path) in inputs:
             raise MbpaError(f"{path}: the output would overwrite an input; choose another name")
+
+
+def note_outputs_among_inputs(targets: Sequence[Target], inputs: Sequence[str], output: Path) -> None:
+    """List them in a hidden file, so that no later run over those inputs reads our own output."""
+    roots = [_root(name).resolve() for name in inputs if name != STDIN and not Path(name).is_file()]
+    folder = output.resolve() if output.is_dir() or output not in dict(targets) else output.resolve().parent
+    if any(folder.is_relative_to(root) for root in roots):
+        paths = listed_outputs(folder) | {path.resolve() for path, _ in targets if path}
+        names = sorted(path.relative_to(folder).as_posix() for path in paths if path.is_relative_to(folder))
+        with replacing(folder / OUR_OUTPUTS) as stream:
+            stream.write(json.dumps(names).encode())

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from mbpa.corpora import conll2000, conllu, delimited, jsonl, rrr, slashes
-from mbpa.corpora.formats import EXTENSIONS, extension
+from mbpa.corpora.detection import EXTENSIONS, extension
 from mbpa.corpora.rows import LAYOUTS
 from mbpa.errors import MbpaError, import_extra
 from mbpa.methods.precedent.explanation import Explanation
@@ -96,7 +96,9 @@ class Writer:
             data += delimited.dumps(layout, sentences, carried, delimiter)
         elif self.format == "html":
             body = page.fragment(sentences, explanations)
-            data = (page.header("PP attachments") * is_first + body + page.FOOTER * is_last).encode()
+            data = (
+                (page.header("PP attachments") + page.LEGEND) * is_first + body + page.FOOTER * is_last
+            ).encode()
         elif self.format == "quadruples":
             data = _quadruples(sentences, self.language)
         elif self.format == "docbin":

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from mbpa.chunker.repairs import Repairs
 from mbpa.networks.protocol import Network, Reading
 from mbpa.numeric.arrays import Flags, Floats, Ints, gather_runs, run_of
-from mbpa.tagset import Kind, WordClass, among, chunk_kinds, word_classes
+from mbpa.tagset import CHUNK_TYPES, Kind, WordClass, among, chunk_kinds, word_classes
 from mbpa.text.spelling import word_keys
 from mbpa.text.tables import TokenTable
 
@@ -29,22 +30,48 @@ class Decoder:
 
     def decode(self, reading: Reading) -> None:
         tags, chunks, firsts = self.tags.ids, self.chunks.ids, self.words.starts[:-1]
+        is_outside_nps = self._open_incomplete_chunks()
         is_free = chunks < 0
         is_bare = (tags[firsts] < 0) & (chunks[firsts] < 0)
         of_tags, of_chunks = np.hsplit(reading.scores, [len(self.network.tags)])
-        np.copyto(chunks, self._labels(of_chunks), where=is_free, casting="unsafe")
+        np.copyto(chunks, self._labels(of_chunks, is_outside_nps), where=is_free, casting="unsafe")
         np.copyto(tags, of_tags.argmax(axis=1), where=tags < 0, casting="unsafe")
         self._supply_verbs(of_tags, of_chunks, np.flatnonzero(is_bare))
-        if reading.syntax:
-            self._join_prepositions(reading.syntax.heads, is_free)
+        if reading.syntax:  # models of format 1 keep their answers
+            Repairs(self.words, self.tags, self.chunks, is_free).apply(reading.syntax.heads)
 
-    def _labels(self, scores: Floats) -> Ints:
+    def _open_incomplete_chunks(self) -> Flags:
+        """Forget given labels that are no chunks, as entities are; and if only NPs are given, all others."""
+        chunks, sentence_of = self.chunks, self.words.sentence_of
+        if not (is_given := chunks.ids >= 0).any():
+            return is_given
+
+        def has(flags: Flags) -> Flags:
+            found: Flags = (np.bincount(sentence_of, flags & is_given) > 0)[sentence_of]
+            return found
+
+        kinds = chunk_kinds(chunks.names)[chunks.ids]
+        is_chunk = np.array([label[2:] in CHUNK_TYPES for label in chunks.names])[chunks.ids]
+        needs_chunk = np.array(
+            [tag.startswith(("VB", "IN", "TO", "ADP", "VERB")) for tag in self.tags.names] + [True]
+        )
+        is_word = np.array([form.isalpha() for form in self.words.forms.names])[self.words.forms.ids]
+        is_unchunked = (kinds == Kind.NONE) & needs_chunk[self.tags.ids] & is_word
+        is_incomplete = ~has(is_chunk & (kinds != Kind.NP)) & has(is_unchunked)
+        is_outside_nps: Flags = is_incomplete & has(kinds == Kind.NP) & (kinds != Kind.NP)
+        chunks.ids[is_incomplete & (kinds != Kind.NP)] = -1
+        return is_outside_nps
+
+    def _labels(self, scores: Floats, is_outside_nps: Flags) -> Ints:
         """The best labels in which I-X follows B-X or I-X. Nearly always each token's best fit together."""
         labels, words = self.network.chunks, self.words
         scores = scores + np.array([_PREPOSITION_BONUS * (label == "B-PP") for label in labels], np.float32)
         # A tag that came with the input is taken at its word.
         is_barred = np.append(among(word_classes(self.tags.names), _NEVER_PREPOSITIONS), False)[self.tags.ids]
         scores[np.ix_(np.flatnonzero(is_barred), np.flatnonzero(chunk_kinds(labels) == Kind.PP))] = _BARRED
+        scores[np.ix_(np.flatnonzero(is_outside_nps), np.flatnonzero(chunk_kinds(labels) == Kind.NP))] = (
+            _BARRED
+        )
         best: Ints = scores.argmax(axis=1)
         previous, opener = np.roll(best, 1), self._opener[best]
         previous[words.starts[:-1]] = -1
@@ -70,17 +97,6 @@ class Decoder:
         for tokens in reversed(steps):
             best[tokens - 1] = came_from[tokens, best[tokens]]
         return best
-
-    def _join_prepositions(self, heads: Ints, is_free: Flags) -> None:
-        """Two that share an object, as in "before and after lunch", are one preposition."""
-        labels, sentence_of = self.chunks.ids, self.words.sentence_of
-        is_prep = (chunk_kinds(self.chunks.names) == Kind.PP)[labels] & is_free
-        is_conjunction = word_classes(self.tags.names)[self.tags.ids] == WordClass.CONJUNCTION
-        first = np.flatnonzero(
-            is_prep[:-2] & is_conjunction[1:-1] & is_prep[2:] & (sentence_of[:-2] == sentence_of[2:])
-        )
-        first = first[(heads[first] > first) | (heads[first + 2] == first)]
-        labels[first + 1] = labels[first + 2] = self.chunks.names.index("I-PP")
 
     def _supply_verbs(self, of_tags: Floats, of_chunks: Floats, sentences: Ints) -> None:
         """Give a sentence that has a full stop but no verb its likeliest finite verb, if one is near."""

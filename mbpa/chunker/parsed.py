@@ -46,7 +46,7 @@ class ParsedSentences:
             # dataclasses.replace would take several times as long.
             Sentence(
                 s.tokens, tags[a:b], lemmas[a:b], chunks[a:b], [], s.heads, s.relations,
-                s.offsets, s.source, s.line, s.fields, s.conllu_rows,
+                s.offsets, s.source, s.line, s.fields, s.conllu_rows, label=s.label, spacing=s.spacing,
             )
             for s, a, b in zip(self.words.sentences, starts, starts[1:], strict=False)
         ]  # fmt: skip

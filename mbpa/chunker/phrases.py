@@ -63,6 +63,8 @@ class ChunkTable:
             | ((kinds == Kind.ADJP) & (classes == WordClass.ADJECTIVE))
         )
         last = latest(can_head)[self.end - 1]
+        if self.parsed.reading.syntax:  # a closing bracket is no head; models of format 1 keep their answers
+            last = np.where(last >= self.start, last, latest(classes != WordClass.PUNCTUATION)[self.end - 1])
         heads: Ints = np.where(last >= self.start, last, self.end - 1)
         return heads
 

@@ -8,17 +8,24 @@ from typing import Annotated
 import typer
 
 import mbpa
-from mbpa.cli import attaching, comparing, learning, scoring, terminal
+from mbpa.cli import attaching, comparing, learning, scoring, teaching, terminal
 from mbpa.errors import MbpaError
 from mbpa.runtime.parallel import tune_memory
 
 app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
     attaching.attach,
     attaching.explain,
-    learning.teach,
+    teaching.review,
+    teaching.teach,
+    teaching.lessons,
+    teaching.forget,
     learning.adapt,
     learning.train,
     attaching.extract,
@@ -37,12 +44,14 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
     """Tell what each prepositional phrase modifies."""
-    terminal.show_messages()
+    command = getattr(context.command, "commands", {}).get(context.invoked_subcommand)
+    terminal.show_messages(name for option in (command.params if command else ()) for name in option.opts)
 
 
 def main() -> None:

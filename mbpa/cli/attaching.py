@@ -35,10 +35,7 @@ def attach(
     input_format: options.From = None,
     output_format: options.To = None,
     output: options.Output = None,
-    text_column: Annotated[
-        str | None,
-        Option(metavar="NAME", help="The field of a CSV, TSV or JSON Lines file that holds the text."),
-    ] = None,
+    text_column: options.TextColumn = None,
     encoding: options.Encoding = None,
     min_confidence: Annotated[
         float, Option(min=0, max=1, metavar="P", help="Leave out PPs less sure than this.")
@@ -61,7 +58,8 @@ def attach(
     from mbpa.model.parts import BUNDLED
     from mbpa.runtime.parallel import Workers
 
-    reader = Reader(input_format, encoding, text_column, with_pps=False)
+    read: list[int] = [0]
+    reader = Reader(input_format, encoding, text_column, False, lambda more: read.append(read.pop() + more))
     inputs = _inputs(paths, text)
     default = "conllu" if reattach else "table" if sys.stdout.isatty() or text is not None else "jsonl"
     targets, writer, journal = _plan(inputs, output, output_format, default)
@@ -89,13 +87,12 @@ def attach(
         Workers(jobs, scheduler),
         journal,
         Summary(fingerprint(targets, settings)),
+        _only_output(targets, output),
     )
-    if resume:
-        job.resume()
     if text is not None:
         job.run(tasks_of(targets[0].path, [_paragraphs(text)]))
     else:
-        _run(job, tasks(targets, reader, keep_going=keep_going), sum(len(target.files) for target in targets))
+        _run(job, tasks(targets, reader, keep_going=keep_going), _size_of(targets), read, resume)
 
 
 def explain(
@@ -104,20 +101,31 @@ def explain(
     model: options.Model = None,
     effort: options.Effort = "balanced",
     input_format: options.From = None,
+    text_column: options.TextColumn = None,
+    encoding: options.Encoding = None,
     precedents: Annotated[
         int, Option(min=0, metavar="N", help="How many of the nearest voters to show.")
     ] = 8,
     as_json: Annotated[
         bool, Option("--json", help="Write a JSON object for each PP, with all voters.")
     ] = False,
+    output: Annotated[
+        str | None, Option("-o", "--output", metavar="PAGE", help="Write an .html page.")
+    ] = None,
 ) -> None:
     """Show each PP's candidates, and the precedents that decided."""
-    from mbpa.corpora.formats import read_any
+    from mbpa.corpora.formats import Reader
     from mbpa.text.batches import batched
     from mbpa.view.listing import printable
 
+    if output:
+        if as_json or not output.lower().endswith((".html", ".htm")):
+            raise MbpaError(f"{output}: -o writes a page, so end its name in .html; for the rest, use >")
+        attach(paths, text, model, "precedent", effort, input_format, "html", output, text_column, encoding)
+        return
     inputs, attacher = _inputs(paths, text), mbpa.load(model, "precedent", effort=effort)
-    for batch in batched(read_any(inputs, format=input_format) if text is None else _paragraphs(text)):
+    reader = Reader(input_format, encoding, text_column, with_pps=False)
+    for batch in batched(reader.read(inputs) if text is None else _paragraphs(text)):
         sentences, explanations = attacher.explain_batch(batch)
         if as_json:
             sys.stdout.buffer.writelines(orjson.dumps(each.as_dict()) + b"\n" for each in explanations)
@@ -126,12 +134,12 @@ def explain(
         for sentence in sentences:
             lines = [sentence.text, ""] if sentence.pps else [sentence.text, "  (no PP)", ""]
             for _, each in zip(sentence.pps or (), remaining, strict=False):
-                candidates = ", ".join(
-                    f"{sentence.tokens[token]} {share:.0%}" for token, share in each.candidates
+                others = ", ".join(
+                    sentence.tokens[token] for token, _ in each.candidates if token != each.pp.anchor
                 )
                 lines += [
                     f"  {each.headline}",
-                    f"    Candidates: {candidates or 'none'}",
+                    *[f"    Other candidates: {others}"] * bool(others),
                     f"    {each.summary}",
                 ]
                 if rows := each.precedent_rows(precedents):
@@ -166,7 +174,11 @@ def extract(
             yield sentence
 
     tasks = (task for path, files in targets for task in tasks_of(path, [anchored(files)]))
-    summary = Job(TaskRunner(None, replace(writer, language=language)), journal=journal).run(tasks)
+    summary = Job(
+        TaskRunner(None, replace(writer, language=language)),
+        journal=journal,
+        output=_only_output(targets, output),
+    ).run(tasks)
     shares = ", ".join(f"{kind} {kinds[kind] / max(summary.pps, 1):.1%}" for kind in ("NP", "VP", "other"))
     terminal.say(f"{summary.sentences:,} sentences, {summary.pps:,} PPs. Anchors: {shares}.")
     terminal.say(
@@ -192,7 +204,7 @@ def _plan(
 ) -> tuple[list["Target"], "Writer", Path | None]:
     """The outputs with their input files, how to write them, and where the journal goes."""
     from mbpa.batch.job import journal_of
-    from mbpa.batch.tasks import Target, check_no_overwrite, is_folder, mirrored
+    from mbpa.batch.tasks import Target, check_no_overwrite, is_folder, mirrored, note_outputs_among_inputs
     from mbpa.batch.writers import Writer
 
     if output is None or output == STDIN:
@@ -206,23 +218,45 @@ def _plan(
     else:
         writer, targets = Writer.for_file(path, format), [Target(path, expand(inputs))]
     check_no_overwrite(targets)
+    note_outputs_among_inputs(targets, inputs, path)
     is_device = path.exists() and not path.is_file() and not as_folder
     return targets, writer, None if is_device else journal_of(path, is_folder=as_folder)
 
 
-def _run(job: "Job", tasks: Iterable["Task"], files: int) -> None:
-    started, done_before = time.monotonic(), job.summary.tokens
+def _only_output(targets: list["Target"], output: str | None) -> Path | None:
+    return targets[0].path if output and targets and targets[0].path == Path(output) else None
+
+
+def _size_of(targets: list["Target"]) -> int | None:
+    """The bytes to be read, unless some come through a pipe."""
+    files = [Path(file) for target in targets for file in target.files]
+    return sum(file.stat().st_size for file in files) if all(file.is_file() for file in files) else None
+
+
+def _run(job: "Job", tasks: Iterable["Task"], size: int | None, read: list[int], resume: bool) -> None:
+    """`read` holds the number of bytes that have been read so far."""
+    started, marks = time.monotonic(), list[int]()
     has_bar = sys.stderr.isatty() and (job.journal is not None or not sys.stdout.isatty())
 
     def counted(summary: "Summary") -> str:
         return f"{summary.pps:,} PPs in {summary.sentences:,} sentences ({summary.tokens:,} tokens)"
 
+    def rate(summary: "Summary") -> str:
+        return f"{(summary.tokens - sum(marks[:1])) / (time.monotonic() - started):,.0f} tokens a second"
+
+    def noting_the_start() -> Iterator["Task"]:
+        marks.append(job.summary.tokens)  # a resumed job has done some already
+        yield from tasks
+
     try:
         with terminal.progress_bar() if has_bar else nullcontext() as bar:
-            line = bar and bar.add_task("Attaching", total=files if files > 1 else None)
-            summary = job.run(
-                tasks, lambda now: bar and bar.update(line, description=counted(now), completed=now.files)
-            )
+            line = bar and bar.add_task("Attaching", total=size)
+
+            def report(now: "Summary") -> None:
+                if bar:
+                    bar.update(line, description=f"{now.pps:,} PPs, {rate(now)}", completed=read[0])
+
+            summary = job.run(noting_the_start(), report, resume=resume)
     except KeyboardInterrupt:
         if job.journal and job.journal.exists():
             terminal.say("Stopped. Run the same command with --resume to finish.")
@@ -230,8 +264,8 @@ def _run(job: "Job", tasks: Iterable["Task"], files: int) -> None:
     seconds = time.monotonic() - started
     # A pipeline stays quiet, unless someone is watching or there is an output to sum up.
     if job.journal or sys.stderr.isatty() or summary.skipped:
-        rate = f"{seconds:.1f} s, {(summary.tokens - done_before) / seconds:,.0f} tokens a second"
-        terminal.say(f"{counted(summary)} from {summary.files:,} file{'s' * (summary.files != 1)}; {rate}.")
+        files = f"{summary.files:,} file{'s' * (summary.files != 1)}"
+        terminal.say(f"{counted(summary)} from {files}; {seconds:.1f} s, {rate(summary)}.")
     for reason in summary.skipped:
         terminal.say(terminal.error_line(f"skipped {reason}"))
     if summary.skipped:

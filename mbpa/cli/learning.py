@@ -1,13 +1,12 @@
-"""The commands that write a model: train, teach and adapt."""
+"""The commands that write a model: train and adapt."""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 import mbpa
 from mbpa.cli import options, terminal
-from mbpa.corpora.files import STDIN
+from mbpa.cli.destination import check_output, lessons_of, writing_model
 
 
 def train(
@@ -32,7 +31,7 @@ def train(
     jobs: options.Jobs = 1,
 ) -> None:
     """Build a model from your own treebank, and from nothing else."""
-    _check_output(output)
+    check_output(output, keeps=[])
     attacher = mbpa.train(
         treebanks,
         methods=[*(methods or ["paper" if learner == "timbl" else "precedent"]), "baseline"],
@@ -45,27 +44,10 @@ def train(
         jobs=jobs,
         track=terminal.track,
     )
-    attacher.save(output)
+    with writing_model(output):
+        check_output(output, keeps=[])
+        attacher.save(output)
     terminal.say(f"Wrote {output}, with the methods {', '.join(attacher.methods)}.")
-
-
-def teach(
-    output: options.NewModel,
-    corrections: Annotated[
-        list[str] | None,
-        Argument(metavar="CORRECTIONS", help="Our jsonl with the anchors fixed, or a treebank."),
-    ] = None,
-    model: options.Model = None,
-    effort: options.Effort = "balanced",
-    input_format: options.From = None,
-    encoding: options.Encoding = None,
-) -> None:
-    """Add corrected sentences to the memory, without retraining."""
-    _check_output(output)
-    sentences = list(mbpa.extract(corrections or [STDIN], format=input_format, encoding=encoding))
-    mbpa.load(model, "precedent", effort=effort).teach(sentences).save(output)
-    pps = sum(pp.anchor is not None for sentence in sentences for pp in sentence.pps or ())
-    terminal.say(f"Wrote {output}. PPs taught: {pps:,}.")
 
 
 def adapt(
@@ -76,13 +58,8 @@ def adapt(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Fold unlabelled text from a new domain into a model."""
-    _check_output(output)
-    mbpa.load(model).adapt(raw, jobs=jobs, scheduler=scheduler, track=terminal.track).save(output)
+    with writing_model(output):
+        attacher = mbpa.load(model)
+        check_output(output, keeps=lessons_of(attacher))
+        attacher.adapt(raw, jobs=jobs, scheduler=scheduler, track=terminal.track).save(output)
     terminal.say(f"Wrote {output}.")
-
-
-def _check_output(output: str) -> None:
-    """Before the work, not after it."""
-    from mbpa.model.storage import check_destination
-
-    check_destination(Path(output))

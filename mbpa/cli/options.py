@@ -30,8 +30,8 @@ From = Annotated[
     Option(
         "--from",
         metavar="FORMAT",
-        help="text, jsonl, csv, tsv, tagged, slash, conll2000, conllu, brackets, genia or docbin; "
-        "by default detected.",
+        help="text, lines, html, markdown, jats, subtitles, jsonl, csv, tsv, parquet, tagged, slash, "
+        "columns, conll2000, conllu, brackets, genia, docbin or table; by default detected.",
     ),
 ]
 To = Annotated[
@@ -43,9 +43,16 @@ To = Annotated[
         "by default as the extension of -o.",
     ),
 ]
+TextColumn = Annotated[
+    str | None,
+    Option(
+        metavar="NAME|N",
+        help="The column or field that holds the text; a number, from 1, if there is no header.",
+    ),
+]
 Encoding = Annotated[
     str | None,
-    Option("--encoding", metavar="NAME", help="For input that is not UTF-8, UTF-16 or Windows-1252."),
+    Option("--encoding", metavar="NAME", help="The input's encoding; by default detected."),
 ]
 Output = Annotated[
     str | None, Option("-o", "--output", metavar="PATH", help="A file, or a folder that mirrors the input's.")

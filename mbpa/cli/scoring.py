@@ -92,7 +92,12 @@ def quadruples(
     method = method or ("combined" if train else "cooccurrence")
     check_method(method, has_training=bool(train))
     check_no_overwrite(
-        [Target(Path(output) if output else None, expand([test, *(train or ()), *(raw or ())]))]
+        [
+            Target(
+                Path(output) if output else None,
+                expand([test, *(train or ()), *(raw or ()), *filter(None, [support_verbs])]),
+            )
+        ]
     )
     opened, rows = Model.open(model), list(rrr.read(test))
     if not rows:

@@ -8,6 +8,15 @@ from typing import Any, TypeVar
 
 _Item = TypeVar("_Item")
 _log = logging.getLogger("mbpa")
+# What to advise where the command at hand lacks the option that a message names.
+_OTHER_REMEDIES = {
+    "--encoding": "save it as UTF-8",
+    "--text-column": "name the column or field that holds the text `text`",
+    "--from": "convert it with `mbpa attach` first",
+    "--resume": "then run the command again",
+    "--jobs": "free some memory",
+}
+_own_options: set[str] = set()
 
 
 class _Messages(logging.Handler):
@@ -23,26 +32,41 @@ class _Messages(logging.Handler):
             say(message)
 
 
-def show_messages() -> None:
+def show_messages(options: Iterable[str]) -> None:
+    """`options` are those of the command that is about to run."""
     _log.handlers, _log.propagate = [_Messages()], False
     _log.setLevel(logging.INFO)
+    _own_options.clear()
+    _own_options.update(options)
+
+
+def with_usable_remedy(message: str) -> str:
+    cause, _, remedy = message.rpartition("; ")
+    lacking = [option for option in _OTHER_REMEDIES if option in remedy and option not in _own_options]
+    return f"{cause}; {_OTHER_REMEDIES[lacking[0]]}" if cause and lacking else message
 
 
 def say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    """A file's name may hold anything, but must not steer the terminal."""
+    print(
+        "".join(c if c.isprintable() else " " for c in with_usable_remedy(message)),
+        file=sys.stderr,
+        flush=True,
+    )
 
 
 def error_line(message: str) -> str:
-    return "mbpa: " + "".join(c if c.isprintable() else " " for c in message)
+    return "mbpa: " + "".join(c if c.isprintable() else " " for c in with_usable_remedy(message))
 
 
 def progress_bar(*columns: Any) -> Any:
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
 
     description = TextColumn("{task.description}", markup=False)
     return Progress(
         description, BarColumn(), *columns, TimeElapsedColumn(),
+        TimeRemainingColumn(),
         console=Console(stderr=True), redirect_stdout=False, refresh_per_second=4,
     )  # fmt: skip
 
@@ -55,13 +79,16 @@ def track(steps: Iterable[_Item], description: str, /) -> Iterator[_Item]:
         if (seconds := time.monotonic() - started) >= 1:
             say(f"{description}: {seconds:.0f} s")
         return
-    from rich.progress import MofNCompleteColumn
+    from rich.progress import MofNCompleteColumn, TextColumn
 
-    with progress_bar(MofNCompleteColumn()) as bar:
-        task, done = bar.add_task(description, total=len(steps) if isinstance(steps, Sized) else None), 0
+    with progress_bar(MofNCompleteColumn(), TextColumn("{task.fields[rate]}")) as bar:
+        total, done, started = len(steps) if isinstance(steps, Sized) else None, 0, time.monotonic()
+        task = bar.add_task(description, total=total, rate="")
         for done, step in enumerate(steps, 1):
             yield step
-            bar.update(task, completed=done)
+            bar.update(
+                task, completed=done, rate=f"{done / max(time.monotonic() - started, 1e-3):,.1f} a second"
+            )
         bar.update(task, total=done)
 
 

@@ -26,10 +26,11 @@ def unescape(word: str) -> str:
 
 
 def read(lines: Iterable[str], source: str) -> Iterator[Item]:
-    def sentences(record: Block) -> Iterator[Sentence]:
-        return (sentence_from_tree(tree, source, line) for tree, line in _parse(record, source))
+    return parsed(_records(lines), lambda record: sentences(record, source))
 
-    return parsed(_records(lines), sentences)
+
+def sentences(record: Block, source: str) -> Iterator[Sentence]:
+    return (sentence_from_tree(tree, source, line) for tree, line in _parse(record, source))
 
 
 def trees(lines: Iterable[str], source: str) -> Iterator[tuple[Tree, int]]:

@@ -4,21 +4,17 @@ import re
 from collections.abc import Iterable, Iterator
 
 from mbpa.corpora.records import Block, Item, blocks, check_sentence, parsed
+from mbpa.corpora.tags import UNIVERSAL
 from mbpa.corpora.treebanks.chunking import gold_pps
 from mbpa.corpora.treebanks.dependencies import Parse, Word
 from mbpa.errors import InputError
 from mbpa.sentence import PP, Sentence, iob_from_chunks
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
+_NAMES = "ID FORM LEMMA UPOS XPOS FEATS HEAD DEPREL DEPS MISC".split()
 _RANGE_OR_EMPTY_NODE = re.compile(r"\d+[-.]\d+")
 _NUMBER = re.compile(r"[0-9]{1,9}")
 _OUR_KEYS = ("Chunk", "PPAnchor", "PPPrepEnd", "PPObject", "PPEnd", "PPConfidence", "PPStep", "PPRole")
-# For files that have universal tags only.
-_PENN_TAGS = {
-    "ADJ": "JJ", "ADP": "IN", "ADV": "RB", "AUX": "VB", "CCONJ": "CC", "DET": "DT", "INTJ": "UH",
-    "NOUN": "NN", "NUM": "CD", "PART": "RP", "PRON": "PRP", "PROPN": "NNP", "PUNCT": ".",
-    "SCONJ": "IN", "SYM": "SYM", "VERB": "VB", "X": "FW",
-}  # fmt: skip
 
 Row = tuple[int, list[str]]
 
@@ -33,7 +29,29 @@ def read(lines: Iterable[str], source: str, *, with_pps: bool = True) -> Iterato
         check_sentence(sentence)
         return [sentence] if rows or not with_pps else []
 
-    return parsed(blocks(lines, source), parse)
+    return parsed(blocks(_in_ten_columns(lines, source), source), parse)
+
+
+def _in_ten_columns(lines: Iterable[str], source: str) -> Iterator[str]:
+    """CoNLL-U Plus names its columns in its first line. Those that CoNLL-U lacks go into MISC."""
+    names, words = list[str](), 0
+    for number, line in enumerate(lines, 1):
+        if line.startswith("# global.columns"):
+            if "FORM" not in (names := line.partition("=")[2].split()):
+                raise InputError(source, number, "`global.columns` names no FORM; add it")
+            yield "\n"
+        elif not names or not line.strip() or line.startswith("#"):
+            words *= bool(line.strip())
+            yield line
+        elif len(cells := _columns(line)) != len(names):
+            raise InputError(
+                source, number, f"the row has {len(cells)} columns; `global.columns` names {len(names)}"
+            )
+        else:
+            row = {"ID": str(words := words + 1), **dict(zip(names, cells, strict=True))}
+            more = [f"{name}={row[name]}" for name in names if name not in _NAMES and row[name] not in "_*"]
+            row["MISC"] = "|".join([entry for entry in [row.get("MISC", "_"), *more] if entry != "_"]) or "_"
+            yield "\t".join(row.get(name, "_") for name in _NAMES)
 
 
 def _columns(line: str) -> list[str]:
@@ -62,7 +80,7 @@ def _word_rows(block: Block, source: str) -> list[Row]:
 
 def _sentence(rows: list[Row], source: str, with_pps: bool) -> Sentence:
     _, forms, lemmas, upos, xpos, _, heads, relations, _, misc = zip(*(r for _, r in rows), strict=True)
-    tags = [_PENN_TAGS.get(u, u) if x == "_" else x for u, x in zip(upos, xpos, strict=True)]
+    tags = [UNIVERSAL.get(u, u) if x == "_" else x for u, x in zip(upos, xpos, strict=True)]
     sentence = Sentence(list(forms), source=source)
     if set(tags) != {"_"}:
         sentence.tags = tags
@@ -165,12 +183,21 @@ def _update(columns: list[str], sentence: Sentence, notes: list[str]) -> None:
     if sentence.heads and sentence.relations:
         head, relation = str(sentence.heads[token] + 1), sentence.relations[token]
         if int(head) != int(columns[HEAD].replace("_", head)) and columns[DEPS] != "_":
-            others = [edge for edge in columns[DEPS].split("|") if not edge.startswith(f"{columns[HEAD]}:")]
-            edges = sorted([*others, f"{head}:{relation}"], key=lambda edge: edge.partition(":")[0].zfill(9))
-            columns[DEPS] = "|".join(edges)
+            columns[DEPS] = _moved_edge(columns[DEPS], columns[HEAD], head, relation)
         columns[HEAD], columns[DEPREL] = head, relation
     theirs = [entry for entry in columns[MISC].split("|") if entry.partition("=")[0] not in ("_", *_OUR_KEYS)]
     columns[MISC] = _cell("|".join(theirs + notes))
+
+
+def _moved_edge(deps: str, old_head: str, head: str, relation: str) -> str:
+    """The enhanced edge keeps its case marker, as in `nmod:of`, and the edges stay sorted."""
+    edges = [edge.split(":") for edge in deps.split("|")]
+    marker = next((edge[2:] for edge in edges if edge[0] == old_head), [])
+    moved = [head, relation.partition(":")[0], *marker] if marker else [head, relation]
+    edges = [edge for edge in edges if edge[0] != old_head and edge != moved] + [moved]
+    return "|".join(
+        map(":".join, sorted(edges, key=lambda edge: [part.zfill(9) for part in edge[0].split(".")]))
+    )
 
 
 def _cell(text: str) -> str:

@@ -39,3 +39,8 @@ def _cell(value: object) -> object:
     if isinstance(value, str):
         return f"'{value}" if LOOKS_LIKE_A_FORMULA.match(value) else value
     return as_json(value).decode() if isinstance(value, dict | list | bool) else value
+
+
+def unguarded(cell: str) -> str:
+    """Without the apostrophe that `_cell` put in front."""
+    return cell[1:] if cell.startswith("'") and LOOKS_LIKE_A_FORMULA.match(cell[1:]) else cell

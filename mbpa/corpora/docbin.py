@@ -1,5 +1,7 @@
 """spaCy's DocBin files."""
 
+import json
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -8,13 +10,17 @@ from typing import BinaryIO
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
-from mbpa.corpora.docs import annotate, annotated_sentences
+from mbpa.corpora.docs import annotate, annotated_sentences, mark_gold
 from mbpa.corpora.extensions import PPS
+from mbpa.corpora.fields import as_json, carried_once
 from mbpa.corpora.files import STDIN
 from mbpa.corpora.records import Item
 from mbpa.corpora.text import record_paragraphs
 from mbpa.errors import InputError
 from mbpa.sentence import Sentence
+
+# msgpack has no whole numbers beyond 64 bits, so fields that hold one lie here, as JSON.
+_AS_JSON = "mbpa_fields"
 
 
 def read(file: str, source: str) -> Iterator[Item]:
@@ -22,11 +28,13 @@ def read(file: str, source: str) -> Iterator[Item]:
     try:
         data = sys.stdin.buffer.read() if file == STDIN else Path(file).read_bytes()
         for number, doc in enumerate(DocBin().from_bytes(data).get_docs(Vocab()) if data else (), 1):
+            fields = {name: value for name, value in doc.user_data.items() if isinstance(name, str)}
+            fields = json.loads(fields.pop(_AS_JSON, "{}")) | json.loads(json.dumps(fields, default=str))
             if not (doc.has_annotation("SENT_START") or doc.has_annotation("TAG") or PPS in doc.spans):
-                yield from record_paragraphs(doc.text, source, number, {})
+                yield from record_paragraphs(doc.text, source, number, fields)
                 continue
             for sentence, _ in annotated_sentences(doc):
-                sentence.source, sentence.line = source, number
+                sentence.source, sentence.line, sentence.fields = source, number, fields or None
                 yield sentence
     except Exception as error:  # spaCy and msgpack raise a dozen kinds for a damaged file
         cause = f"this is no readable DocBin ({type(error).__name__}); write it again with DocBin.to_disk"
@@ -35,7 +43,7 @@ def read(file: str, source: str) -> Iterator[Item]:
 
 def dumps(sentences: Iterable[Sentence]) -> bytes:
     """A Doc for each sentence."""
-    vocab, docs = Vocab(), DocBin(store_user_data=True)
+    vocab, docs, fields_for = Vocab(), DocBin(store_user_data=True), carried_once()
     for sentence in sentences:
         if not (length := len(sentence.tokens)):
             continue
@@ -51,7 +59,13 @@ def dumps(sentences: Iterable[Sentence]) -> bytes:
             sent_starts=None if heads else [token == 0 for token in range(length)],
         )
         annotate(doc, [(sentence, range(length))])
-        doc.user_data.update(sentence.fields or {})
+        for name, value in fields_for(sentence.fields).items():
+            if re.search(rb"\d{19}", as_json(value)):
+                held = json.loads(doc.user_data.get(_AS_JSON, "{}"))
+                doc.user_data[_AS_JSON] = as_json(held | {name: value}).decode()
+            else:
+                doc.user_data[name] = value
+        mark_gold(doc, sentence)
         docs.add(doc)
     return docs.to_bytes()
 

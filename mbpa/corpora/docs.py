@@ -125,3 +125,21 @@ def _frame(stored: dict[str, Any], index: dict[int, int], sentence: Sentence) ->
     for name in ("subject_conjuncts", "object_conjuncts"):
         setattr(frame, name, [index[place] for place in stored[name] if place in index])
     return frame
+
+
+def mark_gold(doc: Doc, sentence: Sentence) -> None:
+    """`spacy evaluate --gold-preproc` drops spans and user data, so gold anchors go into `morph` as well."""
+    for pp in sentence.pps or ():
+        if pp.accept:
+            (start, end), accepted = pp.prep, ",".join(str(token - pp.prep[0]) for token in pp.accept)
+            doc[start].set_morph(f"PPAccept={accepted}|PPWords={end - start}")  # type: ignore[attr-defined]
+
+
+def marked_gold(doc: Doc) -> list[PP]:
+    """What `mark_gold` left, with the Doc's indices."""
+    pps = []
+    for token in doc:
+        if accept := sorted(token.i + int(offset) for offset in token.morph.get("PPAccept", [])):
+            prep = token.i, token.i + int(token.morph.get("PPWords", ["1"])[0])
+            pps.append(PP(prep, prep, prep[1] - 1, accept[0], accept=accept))
+    return pps

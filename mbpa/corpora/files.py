@@ -1,10 +1,10 @@
 """From paths to decoded lines."""
 
 import bz2
-import codecs
 import glob
 import gzip
 import io
+import json
 import logging
 import lzma
 import os
@@ -16,6 +16,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from mbpa.corpora.documents import refusal
+from mbpa.corpora.encodings import utf8_or_legacy, wide_encoding
 from mbpa.errors import InputError, MbpaError
 
 PathLike = str | os.PathLike[str]
@@ -25,20 +27,18 @@ LONGEST_LINE = 50_000_000
 
 _log = logging.getLogger("mbpa")
 _NOT_A_CORPUS = re.compile(
-    r"(readme|licen[cs]e|copying|notice)([-._].*)?|.*\.(sources|css|dtd)", re.IGNORECASE
+    r"(readme|licen[cs]e|copying|notice)([-._].*)?|.*\.(sources|css|dtd|log)", re.IGNORECASE
 )
+# Hidden files that nobody means as input, so they need no mention.
+_CLUTTER = re.compile(r"\.(DS_Store|git.*|mbpa-.*|.*\.(partial|journal|lock))")
+# In a folder that holds both inputs and our outputs, this file lists the outputs.
+OUR_OUTPUTS = ".mbpa-outputs"
+_IS_OUTPUT = "it is an output of mbpa; name it to read it"
 _DECOMPRESSORS: dict[re.Pattern[bytes], Callable[[Any], Any]] = {
     re.compile(rb"\x1f\x8b"): gzip.open,
     re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"): bz2.open,
     re.compile(rb"\xfd7zXZ\x00"): lzma.open,
 }
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_UNDECODED = re.compile("[\udc80-\udcff]")
 
 
 def expand(paths: Iterable[PathLike], *, quietly: bool = False) -> list[str]:
@@ -48,20 +48,59 @@ def expand(paths: Iterable[PathLike], *, quietly: bool = False) -> list[str]:
         path = Path(name)
         if name != STDIN and not path.exists():
             if matches := sorted(glob.glob(name, recursive=True)):
+                matches = [match for match in matches if not _is_our_output(Path(match), quietly)]
                 files += dict.fromkeys(expand(matches, quietly=quietly))
                 continue
             raise MbpaError(f"{name}: no such file or folder; check the path")
         if name == STDIN or not path.is_dir():
             files.append(name)
             continue
-        for file in sorted(path.rglob("*")):
-            if file.is_dir() or any(part.startswith(".") for part in file.relative_to(path).parts):
-                continue
-            if not _NOT_A_CORPUS.fullmatch(file.name):
+        found = len(files)
+        for file, reason in _walk(path, set(), set()):
+            if reason is None:
                 files.append(str(file))
             elif not quietly:
-                _log.warning("passing over %s: not a corpus file", file)
+                _log.warning("passing over %s: %s", file, reason)
+        if len(files) == found and not quietly:
+            _log.warning("%s holds no file to read", name)
     return files
+
+
+def listed_outputs(folder: Path) -> set[Path]:
+    try:
+        return {folder / name for name in json.loads((folder / OUR_OUTPUTS).read_bytes())}
+    except (OSError, ValueError, TypeError):
+        return set()
+
+
+def _is_our_output(path: Path, quietly: bool) -> bool:
+    if (is_ours := any(path in listed_outputs(folder) for folder in path.parents)) and not quietly:
+        _log.warning("passing over %s: %s", path, _IS_OUTPUT)
+    return is_ours
+
+
+def _walk(folder: Path, entered: set[Path], outputs: set[Path]) -> Iterator[tuple[Path, str | None]]:
+    """Each file in sorted order, with the reason to pass over it if there is one. Links are followed."""
+    entered.add(folder.resolve())
+    outputs |= listed_outputs(folder)
+    try:
+        entries = sorted(folder.iterdir())
+    except OSError as error:
+        raise MbpaError(f"{folder}: cannot be read ({error.strerror}); check its permissions") from None
+    for path in entries:
+        if path.name.startswith("."):
+            yield from [] if _CLUTTER.fullmatch(path.name) else [(path, "it is hidden")]
+        elif path.is_dir():
+            is_repeat = path.resolve() in entered
+            yield from (
+                [(path, "it has been read under another name")]
+                if is_repeat
+                else _walk(path, entered, outputs)
+            )
+        elif path in outputs:
+            yield path, _IS_OUTPUT
+        else:
+            yield path, "not a corpus file" if _NOT_A_CORPUS.fullmatch(path.name) else None
 
 
 def source_name(file: str) -> str:
@@ -69,31 +108,44 @@ def source_name(file: str) -> str:
     return "<stdin>" if file == STDIN else os.fsencode(file).decode(errors="replace")
 
 
-def read_lines(file: str, encoding: str | None = None) -> Iterator[str]:
-    """The lines of a file, decompressed and decoded, with their ends as they are."""
+def read_lines(
+    file: str, encoding: str | None = None, advance: Callable[[int], None] | None = None
+) -> Iterator[str]:
+    """The lines of a file, decompressed and decoded, with their ends as they are.
+
+    `advance` is told now and then how many more bytes of the file have been read.
+    """
     source, number = source_name(file), 0
     try:
         with ExitStack() as stack:
             stream: Any = sys.stdin.buffer if file == STDIN else stack.enter_context(open(file, "rb"))
             if not hasattr(stream, "peek"):
                 stream = io.BufferedReader(stream)
+            raw, position = stream if advance and stream.seekable() else None, 0
             for magic, decompress in _DECOMPRESSORS.items():
                 if magic.match(stream.peek(10)):
                     stream = stack.enter_context(decompress(stream))
                     break
-            chosen = encoding or _wide_encoding(stream.peek(512)[:512])
+            if remedy := refusal(stream.peek(4096)):
+                raise InputError(source, None, remedy)
+            chosen = encoding or wide_encoding(stream.peek(512)[:512])
             errors = "strict" if chosen else "surrogateescape"
             text = io.TextIOWrapper(stream, chosen or "utf-8", errors, newline="")
             stack.callback(text.detach)
             lines = iter(lambda: text.readline(LONGEST_LINE + 1), "")
-            for number, line in enumerate(lines if chosen else _utf8_or_legacy(lines, source), 1):
+            for number, line in enumerate(lines if chosen else utf8_or_legacy(lines, source), 1):
                 if len(line) > LONGEST_LINE:
                     raise InputError(
                         source, number, f"the line is over {LONGEST_LINE:,} characters; break it"
                     )
                 if "\0" in line:
                     raise InputError(source, number, "this is a binary file; give text")
+                if raw and advance and (number % 50 == 0 or len(line) > 10_000):
+                    advance((now := raw.tell()) - position)
+                    position = now
                 yield line.removeprefix("\ufeff") if number == 1 else line
+            if raw and advance:
+                advance(raw.tell() - position)
     except LookupError:
         raise MbpaError(f"{encoding!r} is no text encoding; try utf-8 or cp1252") from None
     except UnicodeError:
@@ -104,35 +156,3 @@ def read_lines(file: str, encoding: str | None = None) -> Iterator[str]:
         raise InputError(source, number + 1, cause) from None
     except OSError as error:
         raise InputError(source, None, f"cannot be read ({error.strerror or error})") from None
-
-
-def _wide_encoding(start: bytes) -> str | None:
-    """UTF-16 or UTF-32, by its mark or by the zero in every other byte."""
-    for mark, encoding in _MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    even, odd = start[0::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 4 and min(even, odd) <= len(start) / 50:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
-
-
-def _utf8_or_legacy(lines: Iterable[str], source: str) -> Iterator[str]:
-    """The first line that is not ASCII settles whether the file is UTF-8 or Windows-1252."""
-    is_legacy = None
-    for number, line in enumerate(lines, 1):
-        if line.isascii() or "\0" in line:
-            yield line
-            continue
-        if is_legacy is None and (is_legacy := _is_mostly_undecoded(line)):
-            _log.warning("%s is not UTF-8: reading it as Windows-1252 (or use --encoding)", source)
-        try:
-            yield line.encode(errors="surrogateescape").decode("cp1252" if is_legacy else "utf-8")
-        except UnicodeDecodeError:
-            cause = "the file is neither UTF-8 nor Windows-1252; name its encoding with --encoding"
-            raise InputError(source, number, cause) from None
-
-
-def _is_mostly_undecoded(line: str) -> bool:
-    """One stray byte among good UTF-8 is damage, not another encoding."""
-    return 2 * len(_UNDECODED.findall(line)) > len(line) - len(line.encode("ascii", "ignore"))

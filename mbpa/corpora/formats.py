@@ -1,14 +1,14 @@
-"""Telling formats apart, and reading any of them."""
+"""Reading a file of any format."""
 
 import os
-import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
 from itertools import chain, islice
-from pathlib import Path
 
-from mbpa.corpora import brackets, conll2000, conllu, jsonl, slashes, tables, text
-from mbpa.corpora.files import COMPRESSED, PathLike, expand, read_lines, source_name
+from mbpa.corpora import brackets, columns, conll2000, conllu, jsonl, slashes, tables, tagged, text
+from mbpa.corpora.detection import EXTENSIONS, detect, extension
+from mbpa.corpora.files import PathLike, expand, read_lines, source_name
+from mbpa.corpora.markup import html, subtitles
 from mbpa.corpora.records import MOST_TOKENS, Item, check_sentence
 from mbpa.errors import InputError, MbpaError
 from mbpa.sentence import Paragraph, Sentence
@@ -16,49 +16,18 @@ from mbpa.sentence import Paragraph, Sentence
 Paths = PathLike | Iterable[PathLike]
 
 FORMATS = (
-    "text",
-    "jsonl",
-    "csv",
-    "tsv",
-    "tagged",
-    "slash",
-    "conll2000",
-    "conllu",
-    "brackets",
-    "genia",
-    "docbin",
-)
-EXTENSIONS = {
-    ".jsonl": "jsonl", ".ndjson": "jsonl", ".json": "jsonl", ".csv": "csv", ".tsv": "tsv",
-    ".conllu": "conllu", ".slash": "slash", ".mbsp": "slash", ".spacy": "docbin", ".xml": "genia",
-    ".mrg": "brackets", ".ptb": "brackets", ".tree": "brackets", ".trees": "brackets",
-}  # fmt: skip
-_OPENINGS = {
-    "jsonl": re.compile(r'\{\s*"'),
-    "brackets": re.compile(r"\(\s*(\(|[A-Z][-A-Z0-9=]*\s*\()\s*[-A-Z(`][^\s()]*\s+[^\s)]"),
-    "genia": re.compile(r"<(\?xml|!DOCTYPE Annotation|Annotation>|sentence[ >])"),
-    "conllu": re.compile(r"1(-\d+)?((\t[^\t\n]*){7}|( +\S+){5} +(\d+|_)( +\S+){3}\s*$)", re.M),
-    "conll2000": re.compile(r"-DOCSTART-|\S+[ \t]+[^\sa-z]+[ \t]+(O|[BI]-[A-Z]+)([ \t]+(-|\d+))?(\n|$)"),
-    "slash": re.compile(r"[^\s/]+/[^\s/]+/(O|[BI]-[A-Z]+)(/[^\s/]+){4}(\s|$)"),
-    "tagged": re.compile(r"(\S+/[^\s/a-z0-9]{1,8}[ \t]+){2}\S+/[^\s/a-z0-9]{1,8}(\s|$)"),
-}
+    "text", "lines", "html", "markdown", "jats", "subtitles", "jsonl", "csv", "tsv", "parquet", "tagged",
+    "slash", "columns", "conll2000", "conllu", "brackets", "genia", "docbin", "table",
+)  # fmt: skip
+_ALIASES = {"json": "jsonl", "md": "markdown", "srt": "subtitles", "vtt": "subtitles", "conll2003": "columns"}
 _LINES_TO_DETECT = 200
 
 
-def extension(file: PathLike) -> str:
-    """The extension, seen through that of any compression."""
-    path = Path(os.fspath(file).lower())
-    return (path.with_suffix("") if path.suffix in COMPRESSED else path).suffix
-
-
-def detect(lines: list[str]) -> str:
-    """The format that a file's first lines show."""
-    stripped = [line.strip()[:1000] for line in lines if line.strip()]
-    if stripped and stripped[0].startswith("# sent_id"):
-        return "conllu"
-    content = [line for line in stripped if not re.match(r"\*x\*|#(?!\s+#\s|/)", line)]
-    opening = "\n".join(content[:5])
-    return next((name for name, shape in _OPENINGS.items() if shape.match(opening)), "text")
+_READERS: dict[str, Callable[[Iterator[str], str], Iterator[Item]]] = {
+    "text": text.read, "lines": text.read_each_line, "html": html.read, "jats": html.read,
+    "subtitles": subtitles.read, "tagged": tagged.read, "slash": slashes.read, "columns": columns.read,
+    "conll2000": conll2000.read, "brackets": brackets.read,
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -69,9 +38,11 @@ class Reader:
     encoding: str | None = None
     text_column: str | None = None
     with_pps: bool = True
+    # Told how many more bytes have been read.
+    advance: Callable[[int], None] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        if self.format is not None and self.format not in FORMATS:
+        if self.format is not None and self.format not in (*FORMATS, *_ALIASES):
             raise MbpaError(f"there is no input format {self.format!r}; choose from {', '.join(FORMATS)}")
 
     def items(self, file: str) -> Iterator[Item]:
@@ -94,38 +65,62 @@ class Reader:
                 yield item
 
     def _read(self, file: str, source: str) -> Iterator[Item]:
-        name = self.format or EXTENSIONS.get(extension(file))
-        # spaCy and the XML parser are imported only for their formats, to keep the start quick.
+        name = _ALIASES.get(self.format or "", self.format) or EXTENSIONS.get(extension(file))
+        # What only one format needs is imported only for it, to keep the start quick.
         if name == "docbin":
             from mbpa.corpora import docbin
 
             return docbin.read(file, source)
-        lines: Iterator[str] = read_lines(file, self.encoding)
-        if name is None:
-            first = list(islice(lines, _LINES_TO_DETECT))
-            name, lines = detect(first), chain(first, lines)
-            if self.text_column and name != "jsonl":
-                name = "csv"
+        if name == "parquet":
+            from mbpa.corpora import parquet
+
+            return parquet.read(file, source, self.text_column)
+        lines: Iterator[str] = read_lines(file, self.encoding, self.advance)
+        if name is None or (name == "tsv" and not self.format and not self.text_column):
+            first, lines = _peeked(lines)
+            found = detect(first, source, self.text_column) if name is None else None
+            is_tokens = (
+                name
+                and not tables.find_header(first[:30], None, tabs=True)
+                and columns.layout_of(columns.rows_of(first))
+            )
+            name = found or ("columns" if is_tokens else name)
         match name:
             case "genia":
                 from mbpa.corpora import genia
 
                 return genia.read(lines, source)
+            case "markdown":
+                from mbpa.corpora.markup import markdown
+
+                return markdown.read(lines, source)
             case "jsonl":
                 return jsonl.read(lines, source, with_pps=self.with_pps, text_column=self.text_column)
             case "csv" | "tsv":
                 return tables.read(lines, source, text_column=self.text_column, tabs=name == "tsv")
             case "conllu":
                 return conllu.read(lines, source, with_pps=self.with_pps)
-            case "conll2000":
-                return conll2000.read(lines, source)
-            case "brackets":
-                return brackets.read(lines, source)
-            case "slash":
-                return slashes.read(lines, source)
-            case "tagged":
-                return slashes.read_tagged(lines, source)
-        return text.read(lines, source)
+            case "table":  # our own listing: all but its sentences is indented
+                return text.read_each_line(
+                    (" " * len(line) if line[:2] == "  " else line for line in lines), source
+                )
+        return _READERS[name or "text"](lines, source)
+
+
+def _peeked(lines: Iterator[str]) -> tuple[list[str], Iterator[str]]:
+    """The first lines, and all of them again. A fault among the first is raised only in its place."""
+    first: list[str] = []
+
+    def failing(error: InputError) -> Iterator[str]:
+        yield from first
+        raise error
+
+    try:
+        for line in islice(lines, _LINES_TO_DETECT):
+            first.append(line)  # one by one, to keep those before a fault
+    except InputError as error:
+        return first, failing(error)
+    return first, chain(first, lines)
 
 
 def read_any(paths: Paths, *, format: str | None = None) -> Iterator[Sentence | Paragraph]:

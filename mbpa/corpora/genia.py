@@ -43,7 +43,11 @@ def read(lines: Iterable[str], source: str) -> Iterator[Sentence]:
         raise InputError(source, builder.line, cause) from None
     yield from builder.finished
     if builder.line > skipped and not builder.has_tokens:
-        raise InputError(source, 1, "this XML has no <tok> in a <sentence>; give GENIA treebank XML")
+        raise InputError(
+            source,
+            1,
+            "this XML has no <tok> in a <sentence>; if it is not GENIA, try --from html",
+        )
 
 
 class _SentenceBuilder(ContentHandler):

@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-import orjson
-
+from mbpa.corpora import json_values
 from mbpa.corpora.fields import as_json, carried_once, renamed
-from mbpa.corpora.records import Item, check_sentence, filled_lines, parsed
+from mbpa.corpora.records import Item, check_sentence, parsed
 from mbpa.corpora.text import record_paragraphs
 from mbpa.errors import InputError
 from mbpa.sentence import PP, Frame, Paragraph, Sentence, Span
@@ -17,18 +16,24 @@ _OUR_FIELDS = ("tokens", "tags", "lemmas", "chunks", "pps", "frames", "offsets",
 def read(
     lines: Iterable[str], source: str, *, with_pps: bool = True, text_column: str | None = None
 ) -> Iterator[Item]:
-    def parse(numbered: tuple[int, str]) -> Sequence[Sentence | Paragraph]:
-        number, line = numbered
+    def parse(found: tuple[int, Any] | InputError) -> Sequence[Sentence | Paragraph]:
+        if isinstance(found, InputError):
+            raise found
+        number, record = found
         try:
-            record = orjson.loads(line)
+            if isinstance(record, str):
+                return record_paragraphs(record, source, number, {})
             if not isinstance(record, dict):
                 raise ValueError('this is no JSON object; write {"tokens": ["A", "sentence"]} on each line')
-            if text_column or "tokens" not in record:
+            if inner := _wrapped_records(record, text_column or "text"):
+                return [item for each in inner for item in parse((number, each))]
+            tokens = record.get("tokens")
+            has_own_tokens = not isinstance(tokens, list) or any(
+                isinstance(token, dict) for token in tokens[:1]
+            )
+            if text_column or "tokens" not in record or (has_own_tokens and "text" in record):
                 return record_paragraphs(_pop_text(record, text_column), source, number, record)
             sentence = _sentence(record, source, number, with_pps)
-        except orjson.JSONDecodeError as error:
-            cause = f"this is not JSON ({error.msg}, column {error.colno}); give one object a line"
-            raise InputError(source, number, cause) from None
         except ValueError as error:
             raise InputError(source, number, str(error)) from None
         check_sentence(sentence)
@@ -36,7 +41,17 @@ def read(
             sentence.source, sentence.read_from = record["source"], source
         return [sentence]
 
-    return parsed(filled_lines(lines), parse)
+    return parsed(json_values.values(lines, source), parse)
+
+
+def _wrapped_records(record: dict[str, Any], column: str) -> list[Any]:
+    """Those of {"data": [{"text": ...}, ...]}."""
+    if column in record or "tokens" in record:
+        return []
+    lists = [
+        v for v in record.values() if v and isinstance(v, list) and isinstance(v[0], dict) and column in v[0]
+    ]
+    return lists[0] if len(lists) == 1 else []
 
 
 def dumps(sentences: Iterable[Sentence]) -> bytes:
@@ -78,6 +93,8 @@ def _pp_record(pp: PP) -> dict[str, Any]:
     }  # fmt: skip
     if pp.alternatives:
         record["alternatives"] = pp.alternatives
+    if not pp.is_pp:
+        return {"prep": pp.prep, "is_pp": False}
     if pp.accept:
         record["accept"] = pp.accept
         return {name: value for name, value in record.items() if value is not None}
@@ -142,6 +159,9 @@ def _pp(record: object) -> PP:
     pp.step, pp.kind, pp.role = (
         v if isinstance(v := record.get(name), str) else None for name in ("step", "kind", "role")
     )
+    if not isinstance(is_pp := record.get("is_pp", True), bool):
+        raise ValueError(f"`is_pp` is {is_pp!r}; write true or false")
+    pp.is_pp = is_pp
     pp.extent = None if record.get("extent") is None else _span(record["extent"], "extent")
     return pp
 

@@ -6,9 +6,13 @@ Each batch is first kept as an Arrow stream, so that a job can be resumed; `join
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, BinaryIO
 
+import orjson
+
 from mbpa.corpora.fields import as_json, renamed
-from mbpa.corpora.rows import Layout
-from mbpa.errors import import_extra
+from mbpa.corpora.records import Item
+from mbpa.corpora.rows import Layout, is_our_header, texts_of_our_rows
+from mbpa.corpora.text import record_paragraphs
+from mbpa.errors import InputError, import_extra
 from mbpa.sentence import Sentence
 
 pyarrow, _parquet = import_extra("pyarrow", "tables"), import_extra("pyarrow.parquet", "tables")
@@ -46,9 +50,22 @@ def join(layout: Layout, batches: Callable[[], Iterator[bytes]], output: BinaryI
             writer.write_table(pyarrow.table(columns, names).cast(schema, safe=False))
 
 
-def records(file: str) -> Iterator[dict[str, Any]]:
-    for batch in _parquet.ParquetFile(file).iter_batches(1000):
-        yield from batch.to_pylist()
+def read(file: str, source: str, text_column: str | None) -> Iterator[Item]:
+    """A column of text, or a table of our own. `line` counts the rows."""
+    try:
+        table = _parquet.ParquetFile(file)
+        names = table.schema_arrow.names
+        name = text_column or ("sentence" if is_our_header(names) else "text")
+        if name not in names or not str(table.schema_arrow.field(name).type).endswith(("string", "null")):
+            raise InputError(source, None, f"no column of text is named {name!r}; use --text-column")
+        rows: Any = enumerate((row for batch in table.iter_batches(1000) for row in batch.to_pylist()), 1)
+        for number, row in texts_of_our_rows(rows, name, str) if is_our_header(names) else rows:  # type: ignore[misc]
+            text = row.pop(name) or ""
+            yield from record_paragraphs(text, source, number, orjson.loads(orjson.dumps(row, str)))
+    except (pyarrow.ArrowException, OSError) as error:
+        raise InputError(
+            source, None, f"this is no readable Parquet file ({error}); write it again"
+        ) from None
 
 
 def _carried(values: list[Any]) -> Any:

@@ -1,11 +1,13 @@
 """Attached sentences as a table: a row for each PP, or for each verb. CSV, Parquet and pandas share these."""
 
+import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 from mbpa.corpora.fields import carried_once
-from mbpa.errors import MbpaError
+from mbpa.errors import InputError, MbpaError
 from mbpa.sentence import Sentence, Span
 from mbpa.tagset import ROLES
 
@@ -139,3 +141,38 @@ LAYOUTS = {
         _frame_rows,
     ),
 }
+
+
+def is_our_header(names: Sequence[str]) -> bool:
+    return list(names[: len(_PLACE)]) == list(_PLACE)
+
+
+def texts_of_our_rows(
+    rows: Iterable[tuple[int, dict[str, Any]] | InputError],
+    name: str,
+    clean: Callable[[str], str],
+    others: str = "",
+) -> Iterator[tuple[int, dict[str, Any]] | InputError]:
+    """A table of our own, read back: each sentence once, with the fields that it carried."""
+    last: list[Any] = []
+    last_start = -1
+    for each in rows:
+        if isinstance(each, InputError):
+            yield each
+            continue
+        number, row = each
+        place, start = (
+            [row["source"], row["line"], row["sentence"]],
+            int(row["start"]) if str(row["start"]).isdecimal() else 0,
+        )
+        if place != last or start <= last_start or name != "sentence":
+            ours = LAYOUTS["frames" if "predicate_phrase" in row else "pps"].columns
+            own = {
+                key: clean(cell) if isinstance(cell, str) else cell
+                for key, cell in row.items()
+                if key == name or key not in ours
+            }
+            with suppress(ValueError, TypeError):
+                own |= json.loads(own.pop(others, None) or "{}")
+            yield number, own
+        last, last_start = place, start

@@ -1,11 +1,11 @@
-"""A sentence a line with slashes: word/TAG, or MBSP's word/POS/chunk/PNP/relation/anchor/lemma."""
+"""MBSP's word/POS/chunk/PNP/relation/anchor/lemma, a sentence a line; pattern's is the same with fewer."""
 
 import re
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from mbpa.corpora import relations
-from mbpa.corpora.brackets import unescape
 from mbpa.corpora.records import Item, check_sentence, filled_lines, parsed, preposition_at
 from mbpa.errors import InputError
 from mbpa.sentence import PP, Chunk, Sentence, Span, chunks_from_iob, iob_from_chunks
@@ -13,22 +13,10 @@ from mbpa.tagset import head_token
 
 _FIELDS = 7
 _NOTHING = "O"
+_SHAPES = [re.compile(shape) for shape in ("O|[BI]-PNP", r"O|[A-Z]{2,}[-A-Z0-9*;]*", r"O|[AP]\d+(-[AP]\d+)*")]
 _MUST_ESCAPE = re.compile(r"/|\s|&(?=slash;|amp;|#\d+;)")
 _ESCAPES = {"/": "&slash;", "&": "&amp;"}
 _ESCAPED = re.compile(r"&(?:(slash)|(amp)|#([0-9]{1,4}|12288));")
-
-
-def read_tagged(lines: Iterable[str], source: str) -> Iterator[Item]:
-    def parse(numbered: tuple[int, str]) -> list[Sentence]:
-        number, line = numbered
-        pieces = [token.rpartition("/") for token in line.split()]
-        for piece in pieces:
-            if not all(piece):
-                raise InputError(source, number, f"{''.join(piece)!r} is not word/TAG; add what it lacks")
-        words, _, tags = zip(*pieces, strict=True)
-        return [Sentence([unescape(word) for word in words], list(tags), source=source, line=number)]
-
-    return parsed(filled_lines(lines), parse)
 
 
 def read(lines: Iterable[str], source: str) -> Iterator[Item]:
@@ -38,29 +26,34 @@ def read(lines: Iterable[str], source: str) -> Iterator[Item]:
 def _sentence(line: str, source: str, number: int) -> Sentence:
     rows = [token.split("/") for token in line.split()]
     for row in rows:
-        if len(row) != _FIELDS:
-            cause = f"{'/'.join(row)!r} has {len(row)} fields, not {_FIELDS}; write a slash as &slash;"
+        if len(row) != len(rows[0]) or not 3 <= len(row) <= _FIELDS:
+            wanted = len(rows[0]) if 3 <= len(rows[0]) <= _FIELDS else f"3 to {_FIELDS}"
+            cause = f"{'/'.join(row)!r} has {len(row)} fields, not {wanted}; write a slash as &slash;"
             raise InputError(source, number, cause)
-    words, tags, labels, _, functions, marks, lemmas = (
-        [_unescape(c) for c in column] for column in zip(*rows, strict=True)
-    )
+    words, tags, labels, *rest = ([_unescape(cell) for cell in column] for column in zip(*rows, strict=True))
+    # Any of the later fields may be left out, so each is told by its shape.
+    shapes = (rest.pop(0) if rest and all(map(shape.fullmatch, rest[0])) else None for shape in _SHAPES)
+    _, functions, marks = (rest.pop(0), rest.pop(0), rest.pop(0)) if len(rows[0]) == _FIELDS else shapes
+    lemmas = rest[-1] if rest else None
     sentence = Sentence(words, tags, lemmas, labels, source=source, line=number)
     check_sentence(sentence)
     sentence.chunks = iob_from_chunks(chunks_from_iob(labels), len(labels))
     marked = defaultdict(list)
-    for token, mark in enumerate(marks):
+    for token, mark in enumerate(marks or ()):
         for name in mark.split("-"):
             marked[name].append(token)
     spans = {name[1:]: (tokens[0], tokens[-1] + 1) for name, tokens in marked.items() if name[:1] == "P"}
-    sentence.pps = []
+    pps = []
+    starts = sorted(start for start, _ in spans.values())
     for name, (start, end) in sorted(spans.items(), key=lambda item: item[1]):
         if not (anchor := marked.get(f"A{name}")):
             raise InputError(source, number, f"P{name} has no anchor; mark a chunk with A{name}")
-        limit = min([end, *(other for other, _ in spans.values() if other > start)])
+        limit = min([end, *starts[(later := bisect_right(starts, start)) : later + 1]])
         prep = preposition_at(start, limit, sentence.chunks)
         object_ = head_token(tags, min(prep[1], end - 1), end)
-        sentence.pps.append(PP(prep, (start, end), object_, head_token(tags, anchor[0], anchor[-1] + 1)))
-    sentence.frames = relations.frames(functions, sentence)
+        pps.append(PP(prep, (start, end), object_, head_token(tags, anchor[0], anchor[-1] + 1)))
+    sentence.pps = pps if marks else None
+    sentence.frames = relations.frames(functions or (), sentence)
     return sentence
 
 

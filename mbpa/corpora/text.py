@@ -1,16 +1,65 @@
 """Plain text, read as paragraphs."""
 
 import io
+import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import Any
 
+from mbpa.corpora.markup import html
 from mbpa.sentence import Paragraph
 
 # Text without blank lines is cut near this many characters, so that memory stays flat.
 PIECE = 100_000
+_FEWEST_LINES, _WIDEST_PAGE = 3, 200
+_FINAL = re.compile(r"[.!?…][\"'”’)]*$")
+_UNFINISHED = re.compile(
+    r"(\w[-,\xad]|(^|\s)(a|an|and|as|at|but|by|for|from|in|is|of|on|or|that|the|to|was|were|which|with))$",
+    re.IGNORECASE,
+)
 
 
 def read(lines: Iterable[str], source: str | None) -> Iterator[Paragraph]:
+    """Blank lines part paragraphs, and so does every line end where the lines are not wrapped prose."""
+    for block in _blocks(lines, source):
+        own = list(io.StringIO(block.text, newline=""))
+        if len(own) < _FEWEST_LINES or not _are_records(own):
+            yield block
+            continue
+        start = block.start
+        for number, line in enumerate(own, block.line or 1):
+            yield Paragraph(line, start, source, number)
+            start += len(line)
+
+
+def read_each_line(lines: Iterable[str], source: str) -> Iterator[Paragraph]:
+    start = 0
+    for number, line in enumerate(lines, 1):
+        yield from (
+            Paragraph(part.text, start + part.start, source, number) for part in _blocks([line], source)
+        )
+        start += len(line)
+
+
+def _are_records(lines: list[str]) -> bool:
+    """Whether each is a sentence or a post. Wrapped lines fill one width, and often stop in mid-phrase."""
+    lines = [line.strip() for line in lines]
+    is_edited = lines[0][:1].isupper() and bool(_FINAL.search(lines[-1]))
+    breaks = list(pairwise(lines))
+    unfinished = sum(
+        bool(_UNFINISHED.search(line[-12:]))
+        or (is_edited and after[:1].islower() and not _FINAL.search(line))
+        for line, after in breaks
+    )
+    if unfinished > len(breaks) / 8:
+        return False
+    width = max(map(len, lines))
+    full = sum(len(line) + 1 + len(after.partition(" ")[0]) > 0.8 * width for line, after in breaks)
+    is_ragged = full < len(breaks) / 2 or width > _WIDEST_PAGE
+    return is_ragged or len(lines) >= (20 if any(". " in line for line in lines) else 6)
+
+
+def _blocks(lines: Iterable[str], source: str | None) -> Iterator[Paragraph]:
     held: list[str] = []
     offset = start = first_line = 0
     for number, line in enumerate(lines, 1):
@@ -26,6 +75,7 @@ def read(lines: Iterable[str], source: str | None) -> Iterator[Paragraph]:
             while len(text) - done > PIECE:
                 cut = _best_cut(text, done)
                 yield Paragraph(text[done:cut], start + done, source, first_line)
+                first_line += text.count("\n", done, cut)
                 done = cut
             held, start = [text[done:]], start + done
             if is_blank:
@@ -39,8 +89,13 @@ def paragraphs(text: str) -> Iterator[Paragraph]:
 
 
 def record_paragraphs(text: str, source: str, line: int, fields: dict[str, Any]) -> list[Paragraph]:
-    """The text of one field of a table; offsets count from the start of the field."""
-    return [Paragraph(part.text, part.start, source, line, fields) for part in paragraphs(text)]
+    """The text of one field of a table, without any HTML tags; offsets count from the start of the field."""
+    parts = (
+        html.read(io.StringIO(text, newline=""), source, is_fragment=True)
+        if html.is_in(text)
+        else paragraphs(text)
+    )
+    return [Paragraph(part.text, part.start, source, line, fields, part.places) for part in parts]
 
 
 def _best_cut(text: str, start: int) -> int:

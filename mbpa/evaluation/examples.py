@@ -23,6 +23,8 @@ def score_examples(examples: Iterable[Example]) -> dict[str, float | None]:
 
 def _gold_pps(example: Example) -> list[PP]:
     reference, pps = example.reference, []
+    if extensions.PPS not in reference.spans and (marked := docs.marked_gold(reference)):
+        return marked
     for sentence, places in docs.annotated_sentences(reference):
         own = sentence.pps
         if own is None:

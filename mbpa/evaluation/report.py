@@ -3,11 +3,14 @@
 import base64
 import io
 from collections.abc import Iterator, Sequence
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 from mbpa.evaluation.transfer import Results
 from mbpa.view import page
 from mbpa.view.arcs import text
+
+_NO_PLOT = '<p>For a plot here, run <code>pip install ".[plots]"</code> in the mbpa folder.</p>'
 
 
 class Table(NamedTuple):
@@ -113,7 +116,7 @@ def _range(bounds: Sequence[float]) -> str:
 def html(results: Results) -> str:
     parts = [page.header("Domain transfer"), "<h1>Domain transfer</h1>"]
     parts += [f"<p><b>Warning:</b> {text(warning)}.</p>" for warning in results["warnings"]]
-    parts.append(_plots(results))
+    parts.append(_plots(results) if find_spec("matplotlib") else _NO_PLOT)
     for title, columns, rows in tables(results):
         cells = [[f"{cell:.2f}" if isinstance(cell, float) else cell for cell in row] for row in rows]
         parts.append(f"<h3>{text(title)}</h3>{page.table(columns, cells)}")

@@ -20,10 +20,13 @@ class CandidateLimit(NamedTuple):
     kinds: tuple[Kind, ...]
     before: int
     after: int
+    # The same in a sentence of over _ENDLESS tokens, if fewer.
+    if_endless: tuple[int, int] | None = None
 
 
 # The paper takes every NP and VP; the limit only keeps time linear in endless sentences.
-PAPER_CANDIDATES = (CandidateLimit((Kind.NP, Kind.VP), 40, 40),)
+PAPER_CANDIDATES = (CandidateLimit((Kind.NP, Kind.VP), 40, 40, (10, 2)),)
+_ENDLESS = 150
 NEARBY_CANDIDATES = (CandidateLimit((Kind.NP, Kind.ADJP, Kind.ADVP), 8, 1), CandidateLimit((Kind.VP,), 5, 3))
 # Beside the anchor itself, the gold accepts its conjuncts and the rest of its verb group.
 _MERELY_ACCEPTED = 0.35
@@ -115,7 +118,7 @@ def pair_up(phrases: PPTable, limits: Sequence[CandidateLimit]) -> Pairs:
     nobody = len(chunks)
     sentence_of = np.append(chunks.sentence, -1)
     columns = []
-    for kinds, before, after in limits:
+    for kinds, before, after, if_endless in limits:
         eligible = np.concatenate(
             [[nobody] * before, np.flatnonzero(among(chunks.kind, kinds)), [nobody] * after]
         )
@@ -123,6 +126,9 @@ def pair_up(phrases: PPTable, limits: Sequence[CandidateLimit]) -> Pairs:
         left = np.searchsorted(inner, phrases.first)[:, None] + np.arange(before)
         right = np.searchsorted(inner, phrases.object, "right")[:, None] + before + np.arange(after)
         columns += [eligible[left], eligible[right]]
+        if if_endless:
+            is_endless = np.diff(chunks.parsed.words.starts)[chunks.sentence[phrases.first]] > _ENDLESS
+            columns[-2][is_endless, : -if_endless[0]] = columns[-1][is_endless, if_endless[1] :] = nobody
     table = np.hstack(columns).astype(np.int64)
     table[sentence_of[table] != chunks.sentence[phrases.first, None]] = nobody
     table.sort(axis=1)

@@ -29,6 +29,9 @@ def annotate(parsed: ParsedSentences, sentences: Sequence[Sentence]) -> None:
                 None if pp.anchor is None or not sentence.chunks else anchor_kind(sentence.chunks[pp.anchor])
             )
     if syntax:
+        balanced = with_closing_marks(words, starts, ends)
+        for number in np.flatnonzero(balanced > ends).tolist():
+            pps[number].span = pps[number].span[0], int(balanced[number] - shift[number])
         tree = Tree(syntax, among(parsed.classes, VERBAL))
         # The preposition's head is the object's first name, or a gerund, where ours is the last noun.
         tops = syntax.heads[prep_ends - 1]

@@ -213,7 +213,10 @@ class KNNClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
                 raise ValueError(f"{name} is {getattr(self, name)!r}; choose from {', '.join(choices)}")
         if self.k < 1 or self.min_frequency < 1:
             raise ValueError("k and min_frequency must be at least 1")
-        table = np.asarray(X, object)
+        table = _symbols(X)
+        self.__dict__.pop("feature_names_in_", None)
+        if hasattr(X, "columns"):
+            self.feature_names_in_ = np.array(X.columns, object)
         self.classes_, labels = np.unique(y, return_inverse=True)
         if table.ndim != 2 or not table.size or labels.shape != (len(table),):
             raise ValueError("X must be a table with rows of one length, and y a class for each row")
@@ -222,7 +225,9 @@ class KNNClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     def _queries(self, X: ArrayLike) -> NDArray[np.object_]:
         check_is_fitted(self)
-        table = np.asarray(X, object)
+        table, names = _symbols(X), list(getattr(self, "feature_names_in_", ()))
+        if names and hasattr(X, "columns") and list(X.columns) != names:
+            raise ValueError(f"the columns of X must be the features {names}, in that order")
         if len(table) and table.shape[1:] != (self.n_features_in_,):
             raise ValueError(f"each row of X must have {self.n_features_in_} features")
         return table.reshape(-1, self.n_features_in_)
@@ -267,3 +272,16 @@ class KNNClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 def _leaders(votes: Floats) -> NDArray[np.bool_]:
     leaders: NDArray[np.bool_] = votes >= votes.max(axis=1, keepdims=True) * (1 - 1e-15)
     return leaders
+
+
+def _symbols(X: ArrayLike) -> NDArray[np.object_]:
+    """NaN does not equal itself, so it and pandas' NA become None: one symbol for a missing value."""
+    table = np.array(X, object)
+    try:
+        table[table != table] = None
+    except TypeError:  # NA refuses to be compared
+        cells = table.reshape(-1)
+        table = np.array(
+            [None if type(x).__name__ == "NAType" or x != x else x for x in cells], object
+        ).reshape(table.shape)
+    return table

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mbpa.errors import import_extra
 from mbpa.learners.knn import KNNClassifier
+from mbpa.learners.knn_search import search
 from mbpa.numeric.arrays import Floats
 
 _FLAGS = {
@@ -42,11 +43,20 @@ class TimblClassifier(KNNClassifier):
         queries = self._encode(self._queries(X)).tolist()
         winners = np.zeros(len(queries), np.int64)
         distributions = np.zeros((len(queries), len(self.classes_)))
+        is_tie = np.zeros(len(queries), np.bool_)
+        if self.voting == "inverse_linear" and queries:
+            # To break a tie TiMBL makes room for one more neighbour, and that spoils these votes for good.
+            distances, class_counts = search(self._space, np.array(queries), self.k)
+            votes = self._votes(distances, class_counts)
+            is_tie = (votes >= votes.max(axis=1, keepdims=True) * (1 - 1e-9)).sum(axis=1) > 1
+            classes, distributions[is_tie] = super().classify(self._queries(X)[is_tie])
+            winners[is_tie] = np.searchsorted(self.classes_, classes)
         with _quietly():
-            for row, query in enumerate(queries):
-                _, winner, votes, _ = self._timbl.classify3(" ".join(map(str, query)) + " ?", True, 0)
+            for row in np.flatnonzero(~is_tie).tolist():
+                query = queries[row]
+                _, winner, shares, _ = self._timbl.classify3(" ".join(map(str, query)) + " ?", True, 0)
                 winners[row] = int(winner)
-                for label, share in votes.items():
+                for label, share in shares.items():
                     distributions[row, int(label)] = share
         return self.classes_[winners], distributions
 

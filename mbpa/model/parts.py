@@ -20,7 +20,8 @@ from mbpa.networks.pretrained import PretrainedNetwork
 from mbpa.networks.protocol import Network
 from mbpa.networks.trainable import TrainableNetwork
 from mbpa.numeric.arrays import State
-from mbpa.runtime.atomic import drafting
+from mbpa.runtime.atomic import drafting, inherit_permissions, restore
+from mbpa.runtime.locks import locked
 from mbpa.text.affixes import Affixes
 from mbpa.text.tokenizer import Tokenizer
 
@@ -98,12 +99,25 @@ class Model:
 
     @classmethod
     def open(cls, path: PathLike | None = None) -> "Model":
-        folder = BUNDLED if path is None else Path(path)
+        """A folder that another run replaces meanwhile is read again, so that its files belong together."""
+        restore(folder := BUNDLED if path is None else Path(path))
+        while True:
+            before = storage.identity(folder)
+            try:
+                model = cls._read(folder, is_lasting=path is None)
+            except MbpaError:
+                if storage.identity(folder) == before:
+                    raise
+            if storage.identity(folder) == before:
+                return model
+
+    @classmethod
+    def _read(cls, folder: Path, *, is_lasting: bool) -> "Model":
         manifest, model = storage.read_manifest(folder), cls({}, str(folder.resolve()))
         for file in (folder.resolve() / name for name in manifest["files"]):
             with storage.reporting_damage(file):
                 if file.suffix == ".npz":
-                    model._stored[file.stem] = file if path is None else file.read_bytes()
+                    model._stored[file.stem] = file if is_lasting else file.read_bytes()
                 else:
                     model._attachments.setdefault(file.stem, {})[file.suffix[1:]] = str(file)
         if manifest["format"] == 1:
@@ -179,8 +193,9 @@ class Model:
 
     def save(self, path: PathLike) -> None:
         storage.check_destination(Path(path))
-        with drafting(Path(path)) as folder:
+        with locked(Path(path), wait=True), drafting(Path(path)) as folder:
             folder.mkdir()
+            inherit_permissions(folder, Path(path))
             for name in self._stored | self._built:
                 stored = self._stored[name] if name in self._stored else self._built[name].state()
                 if isinstance(stored, dict):

@@ -17,6 +17,7 @@ import orjson
 from mbpa.errors import MbpaError
 from mbpa.model.formats import FORMAT
 from mbpa.numeric.arrays import State
+from mbpa.runtime.atomic import restore
 
 MANIFEST = "model.json"
 _VALUES = "values.json"
@@ -37,6 +38,15 @@ def read_manifest(folder: Path) -> dict[str, Any]:
                 if Path(name).name != name or (folder / name).stat().st_size != size:
                     raise ValueError
     return manifest
+
+
+def identity(folder: Path) -> tuple[int, int] | None:
+    """It changes whenever a model is saved under this name."""
+    try:
+        status = (folder / MANIFEST).stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_mtime_ns
 
 
 def write_manifest(folder: Path, facts: dict[str, Any]) -> None:
@@ -89,6 +99,7 @@ def reporting_damage(path: Path) -> Iterator[None]:
 
 def check_destination(folder: Path) -> None:
     """Saving replaces the whole folder, so it must hold a model and nothing else."""
+    restore(folder)
     if not folder.exists():
         parent = next(parent for parent in folder.resolve().parents if parent.exists())
         if not parent.is_dir() or not os.access(parent, os.W_OK):

@@ -6,6 +6,7 @@ bit for bit, whatever is read beside it.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from mbpa.networks.graph import Arrays
 from mbpa.networks.windows import Windows
-from mbpa.numeric.arrays import Floats, Ints, ranges, starts_of
+from mbpa.numeric.arrays import Floats, Ints, ranges, starts_of, unit
 from mbpa.text.pieces import END, MOST_PIECES, START, WordPieces, case_of, plain
 from mbpa.text.tables import TokenTable
 
@@ -39,11 +40,14 @@ class Encoder:
         raise NotImplementedError
 
     def meanings(self, words: Sequence[str]) -> Floats:
-        """[word, width]: the sum of each word's pieces."""
+        """[word, width]: unit vectors from each word's pieces, without what all pieces have in common."""
         ids = [self.pieces.of(plain(word)) for word in words]
         rows = np.fromiter(chain.from_iterable(ids), np.int64)
-        sums: Floats = np.add.reduceat(self._rows(rows), starts_of(map(len, ids))[:-1])
-        return sums
+        return unit(np.add.reduceat(self._rows(rows) - self._centre, starts_of(map(len, ids))[:-1]))
+
+    @cached_property
+    def _centre(self) -> Floats:
+        return np.asarray(self._rows(np.arange(0, len(self.pieces.vocabulary), 4)).mean(axis=0))
 
     def _rows(self, rows: Ints) -> Floats:
         return np.asarray(self.table.take(rows, axis=0) * self.scales.take(rows)[..., None], np.float32)

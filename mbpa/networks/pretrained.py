@@ -134,9 +134,11 @@ class PretrainedNetwork:
         kept = joined["views"], joined["keys"], joined["heads"]
         return PretrainedReading(self.name, scores, syntax, self, windows, groups, first_row, *kept)
 
+    def knows(self, word: str) -> bool:
+        return word.lower() in self.encoder.pieces.ids
+
     def word_vectors(self, words: Sequence[str]) -> Floats:
-        vectors = self.encoder.meanings(words)
-        return np.asarray(vectors / np.linalg.norm(vectors, axis=1, keepdims=True).clip(1e-9), np.float32)
+        return self.encoder.meanings(words)
 
     def adapted(self, texts: Iterable[Sequence[str]]) -> Self:
         """Its pieces already spell every word."""

@@ -42,6 +42,9 @@ class Network(Protocol):
     def read(self, words: TokenTable, given_tags: Ints) -> Reading:
         """`given_tags` is [token] -> tag, or -1."""
 
+    def knows(self, word: str) -> bool:
+        """Whether it has met this as a whole word."""
+
     def word_vectors(self, words: Sequence[str]) -> Floats:
         """[word, width]: each word's meaning apart from any sentence, of length 1, or 0 if unknown."""
 

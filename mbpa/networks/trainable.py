@@ -15,7 +15,7 @@ from mbpa.numeric.descent import Dropout, Gradients, Weights, initial, summed_by
 from mbpa.numeric.embeddings import Embeddings
 from mbpa.numeric.gru import UNITS
 from mbpa.numeric.keys import MISSING
-from mbpa.text.spelling import LAST_PART, WORD, spelling_keys
+from mbpa.text.spelling import LAST_PART, WORD, spelling_keys, word_keys
 from mbpa.text.tables import TokenTable
 
 WORD_WIDTH = 96
@@ -113,6 +113,9 @@ class TrainableNetwork:
                 read += self._upper(read, starts, record=False).states
                 states[tokens], scores[tokens] = read, self.scores(read)
         return TrainableReading(self.name, scores, None, states, embedded)
+
+    def knows(self, word: str) -> bool:
+        return bool(self.vectors.table.index.find(word_keys([word]))[0] != MISSING)
 
     def word_vectors(self, words: Sequence[str]) -> Floats:
         return self.vectors.at(self.vectors.rows(spelling_keys(words)))

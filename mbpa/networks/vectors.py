@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mbpa.numeric.arrays import Floats, Ints, State
+from mbpa.numeric.arrays import Floats, Ints, State, unit
 from mbpa.numeric.blas import one_blas_thread
 from mbpa.numeric.embeddings import Embeddings
 from mbpa.numeric.keys import MISSING
@@ -50,7 +50,7 @@ class Vectors:
                     _associations(stream, len(keys)), VECTOR_WIDTH, n_iter=2, random_state=0
                 )
             vectors = left * np.sqrt(sizes)
-            vectors = _unit(vectors) - _unit(vectors).mean(axis=0)
+            vectors = unit(vectors) - unit(vectors).mean(axis=0)
         return cls._of(keys, vectors, frequencies)
 
     def merged(self, new: "Vectors") -> "Vectors":
@@ -59,6 +59,8 @@ class Vectors:
         The map is fitted on the words that both know. A word that was frequent keeps its vector,
         since the network has learned to rely on it; a rare or unknown one takes the new.
         """
+        if not len(new.frequencies):
+            return self
         old_rows = self.table.index.find(new.table.index.keys)
         shared = old_rows != MISSING
         if shared.sum() < 2 * VECTOR_WIDTH:
@@ -69,7 +71,7 @@ class Vectors:
         trust = np.log1p(np.minimum(old_frequencies, new.frequencies))[:, None]
         with one_blas_thread():
             gram = (source * trust).T @ source + _RIDGE * np.eye(VECTOR_WIDTH)
-            mapped = _unit(source @ np.linalg.solve(gram, (source * trust).T @ target))
+            mapped = unit(source @ np.linalg.solve(gram, (source * trust).T @ target))
         evidence = np.minimum(new.frequencies, 20)
         share = (evidence / (evidence + 2 * old_frequencies))[:, None]
         untouched = np.setdiff1d(np.arange(len(self.frequencies)), old_rows)
@@ -81,7 +83,7 @@ class Vectors:
 
     @classmethod
     def _of(cls, keys: Ints, vectors: Floats, frequencies: Ints) -> "Vectors":
-        table = Embeddings.of(keys, _unit(vectors)).quantized()
+        table = Embeddings.of(keys, unit(vectors)).quantized()
         return cls(table, frequencies[np.argsort(keys)].astype(np.int32))
 
     def state(self) -> State:
@@ -130,8 +132,3 @@ def _associations(stream: Ints, words: int) -> Any:
         entries = strength[keep].astype(np.float32), (rows[keep], columns[keep])
         blocks.append(sparse.csr_matrix(entries, shape=(words, contexts)))
     return sparse.hstack(blocks, format="csr")
-
-
-def _unit(vectors: Floats) -> Floats:
-    unit: Floats = vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-9)
-    return unit

@@ -3,12 +3,19 @@
 Everything is first written as a hidden draft beside its destination, and then published by renaming.
 """
 
+import ctypes
+import glob
 import os
 import shutil
+import stat
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
+
+_RETIRED = "old"
+_AT_FDCWD, _EXCHANGE = -100, 2
 
 
 def beside(path: Path, role: str) -> Path:
@@ -17,28 +24,68 @@ def beside(path: Path, role: str) -> Path:
     return path.with_name(f".{path.name}.{role}")
 
 
+def inherit_permissions(draft: Path, path: Path) -> None:
+    """What replaces a private file must be as private, from the start."""
+    with suppress(OSError):
+        old = path.stat()
+        if hasattr(os, "chown"):
+            with suppress(OSError):
+                os.chown(draft, old.st_uid if os.geteuid() == 0 else -1, old.st_gid)
+        draft.chmod(
+            stat.S_IMODE(old.st_mode) | (stat.S_IRWXU if draft.is_dir() else stat.S_IRUSR | stat.S_IWUSR)
+        )
+
+
 def publish(draft: Path, path: Path) -> None:
-    """Put a finished file or folder in the place of `path`."""
+    """Put a finished file or folder in the place of `path`, with its permissions."""
     path = path.resolve()
-    for file in draft.iterdir() if draft.is_dir() else [draft]:
-        with file.open("ab") as written:
-            os.fsync(written.fileno())
+    # A file that the old folder lacked is as private as the others.
+    olds = sorted(path.iterdir()) if path.is_dir() and draft.is_dir() else []
+    pairs = [
+        (new, path / new.name if path / new.name in olds or not olds else olds[0]) for new in _contents(draft)
+    ]
+    for new, old in [*pairs, (draft, path)]:
+        if new.is_file():
+            with new.open("ab") as written:
+                os.fsync(written.fileno())
+        inherit_permissions(new, old)
+        with suppress(OSError):
+            shutil.copymode(old, new)
     if not path.is_dir():
         draft.replace(path)
-        return
-    old = path.rename(beside(path, f"{os.getpid()}.old"))
-    try:
-        draft.rename(path)
-    except BaseException:
-        old.rename(path)
-        raise
-    _remove(old)
+    elif not _exchange(draft, path):
+        _remove(retired := beside(path, _RETIRED))
+        path.rename(retired)
+        try:
+            draft.rename(path)
+        finally:
+            restore(path)
+        _remove(retired)
+
+
+def restore(folder: Path) -> None:
+    """Where the system cannot exchange two folders, a kill may come between two renames. This undoes it."""
+    if not folder.exists() and (retired := beside(folder, _RETIRED)).is_dir():
+        with suppress(OSError):
+            retired.rename(folder.resolve())
+
+
+def _contents(draft: Path) -> list[Path]:
+    return list(draft.iterdir()) if draft.is_dir() else []
+
+
+def _exchange(one: Path, other: Path) -> bool:
+    """Swap two names in one step, as Linux and macOS can on most file systems."""
+    names, library = (os.fsencode(one), os.fsencode(other)), ctypes.CDLL(None) if os.name == "posix" else None
+    if swap := getattr(library, "renameat2", None):
+        return bool(swap(_AT_FDCWD, names[0], _AT_FDCWD, names[1], _EXCHANGE) == 0)
+    return bool((swap := getattr(library, "renamex_np", None)) and swap(*names, _EXCHANGE) == 0)
 
 
 @contextmanager
 def drafting(path: Path) -> Iterator[Path]:
     """A free name for a file or a folder, which is published if the block ends well."""
-    draft = beside(path, f"{os.getpid()}.partial")
+    draft = beside(path, f"{os.getpid()}-{threading.get_native_id()}.partial")
     draft.parent.mkdir(parents=True, exist_ok=True)
     try:
         yield draft
@@ -55,11 +102,20 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             yield stream
         return
     with drafting(path) as draft, draft.open("wb") as stream:
+        inherit_permissions(draft, path)
         yield stream
+
+
+def remove_stale_drafts(path: Path) -> None:
+    """Those of runs that were killed. Only the holder of the path's lock may call this."""
+    for draft in path.resolve().parent.glob(f"{glob.escape(beside(path, '').name)}[0-9]*-[0-9]*.partial"):
+        _remove(draft)
 
 
 def _remove(path: Path) -> None:
     if path.is_dir():
+        with suppress(OSError):
+            path.chmod(stat.S_IRWXU)
         shutil.rmtree(path, ignore_errors=True)
     else:
         path.unlink(missing_ok=True)

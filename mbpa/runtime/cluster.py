@@ -1,40 +1,50 @@
-"""Sending work to a Dask cluster. This module needs the `cluster` extra."""
+"""Sending work to a Dask cluster. This module needs the `cluster` extra.
+
+All that we put there hangs on our futures, which the scheduler drops however our connection ends.
+"""
 
 import logging
 import pickle
 import time
-import uuid
+import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, Self
 
 import distributed
 
 from mbpa.errors import MbpaError
+from mbpa.version import VERSION
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_BETWEEN_COUNTS = 5
 _log = logging.getLogger("mbpa")
 
 
-class _WorkPlugin(distributed.WorkerPlugin):  # type: ignore[misc]
-    """The scheduler hands a plugin to every worker, also to one that replaces a dead one."""
+def _remote_functions(wanted: str) -> tuple[Callable[..., Any], Callable[..., Any], Callable[..., Any]]:
+    """Nested functions are sent whole, so they run on a scheduler or a worker that lacks mbpa."""
 
-    def __init__(self, work: Callable[[Any], Any]) -> None:
-        # As bytes, the model passes through the scheduler without being opened there.
-        self.pickled = pickle.dumps(work)
+    def check() -> None:
+        try:
+            version = __import__("mbpa").__version__
+        except ImportError:
+            version = None
+        if version != wanted:
+            raise ImportError(f"a worker has mbpa {version}" if version else "a worker lacks mbpa")
 
-    def setup(self, worker: Any) -> None:
-        self.work = pickle.loads(self.pickled)
+    def unpack(data: bytes) -> Any:
+        check()
+        return pickle.loads(data)
 
+    def run(work: Callable[[Any], Any], task: bytes) -> Any:
+        return work(unpack(task))
 
-def _run(name: str, task: bytes) -> Any:
-    return distributed.get_worker().plugins[name].work(pickle.loads(task))
+    return check, unpack, run
 
 
 class Cluster:
     def __init__(self, address: str, work: Callable[[Any], Any]) -> None:
-        self.address, self.work, self.name = address, work, f"mbpa-{uuid.uuid4().hex}"
+        self.address, self.work = address, work
+        self._check, self._unpack, self._run = _remote_functions(VERSION)
         self._threads, self._counted = 0, 0.0
 
     def __enter__(self) -> Self:
@@ -44,18 +54,22 @@ class Cluster:
             raise MbpaError(
                 f"no Dask scheduler answers at {self.address}; start `dask scheduler` there"
             ) from None
-        if not self.client.nthreads():
-            _log.warning("waiting for a worker; start one with `dask worker %s`", self.address)
         try:
-            self.client.register_plugin(_WorkPlugin(self.work), name=self.name)
-        except ImportError as error:
-            self.client.close()
-            raise MbpaError(f"the cluster lacks {error.name}; install this version of mbpa on it") from None
+            if not self.client.nthreads():
+                _log.warning("waiting for a worker; start one with `dask worker %s`", self.address)
+            self.client.run(self._check)
+            # As a task, the model can be made again for a worker that replaces a dead one.
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                self._work = self.client.submit(self._unpack, pickle.dumps(self.work), pure=False)
+        except BaseException as error:
+            self.__exit__(type(error), error, None)
+            raise
         return self
 
     def submit(self, task: Any) -> Any:
         # Pickled here, since Dask would otherwise search every sentence for tasks of its own.
-        return self.client.submit(_run, self.name, pickle.dumps(task), pure=False)
+        return self.client.submit(self._run, self._work, pickle.dumps(task), pure=False)
 
     def threads(self) -> int:
         if time.monotonic() - self._counted > _SECONDS_BETWEEN_COUNTS:
@@ -63,10 +77,9 @@ class Cluster:
         return max(self._threads, 1)
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        if self.client.status == "running":
-            with suppress(OSError):
-                self.client.unregister_worker_plugin(self.name)
         self.client.close()
+        if isinstance(error, ImportError):
+            raise MbpaError(f"{self.address}: {error}; install mbpa {VERSION} on every worker") from None
         lost = distributed.KilledWorker, distributed.CancelledError, distributed.comm.CommClosedError
         if isinstance(error, lost):
             raise MbpaError(f"the cluster at {self.address} gave up; check it, then use --resume") from None

@@ -11,7 +11,8 @@ from typing import Any
 # Abbreviations that spaCy would part from their full stop.
 _ABBREVIATIONS = {
     "en": """al. approx. ca. cf. Capt. Col. Dept. Eq. Eqs. esp. etc. Fig. Figs. Lt.
-        Maj. pp. Ref. Refs. resp. Sec. Sgt. sp. spp. Sr. Suppl. Tab. Univ. viz. Vol. vol.""",
+        Maj. pp. Ref. Refs. resp. Sec. Sgt. sp. spp. Sr. Suppl. Tab. Univ. viz. Vol. vol.
+        App. Cir. Ct. Cong. Const. Fed. Reg. Sess. Stat. Supp. para. subd.""",
 }
 
 

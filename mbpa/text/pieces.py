@@ -13,8 +13,11 @@ MOST_PIECES = 4
 _LONGEST_WORD = 100
 _PLAIN_TOKENS = {
     "-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}", "``": '"', "''": '"',
+    "w/": "with", "W/": "With", "w/o": "without", "and/or": "or",
 }  # fmt: skip
-_PLAIN_CHARACTERS = str.maketrans("“”„«»‘’‐‑", '"""""\'\'--')
+_PLAIN_CHARACTERS: dict[int, int | str] = str.maketrans("“”„«»‘’‐‑", '"""""\'\'--') | {
+    ord(ligature): unicodedata.normalize("NFKC", ligature) for ligature in "ﬀﬁﬂﬃﬄ"
+}
 _ASCII_WORD_OR_MARK = re.compile(r"[a-z0-9]+|[!-~]")
 _IDEOGRAPH = re.compile("[\u3400-\u4dbf\u4e00-\u9fff\uf900-\ufaff\U00020000-\U0002fa1f]")
 
@@ -64,7 +67,7 @@ class WordPieces:
 
 
 def plain(token: str) -> str:
-    """The token with straight quotes and unescaped brackets, as the networks are trained on it."""
+    """The token as the networks know it: with straight quotes, and no escapes, ligatures or shorthand."""
     return _PLAIN_TOKENS.get(token, token) if token.isascii() else token.translate(_PLAIN_CHARACTERS)
 
 

@@ -23,7 +23,9 @@ _NEVER_LAST = frozenset(
 )
 _NUMBER_FOLLOWS = frozenset({"no", "nos", "art", "ch", "chap", "sect", "eq", "fig", "figs"})
 _FINAL_MARK = re.compile("[.!?…]")
-_BULLET = re.compile(r"([-*•]|#+|\d{1,2}[.)])[ \t]")
+_BULLET = re.compile(r"([-*•◦▪‣●–]|#+|\d{1,2}[.)]|\((\d{1,2}|[a-z])\)|[a-z]\))[ \t]")
+_MARKER = re.compile(r"\W+|\W*(\d{1,3}(\.\d+)*|[a-zA-Z]|[ivx]{2,4}|[IVX]{2,4})[.)\]]+")
+_BRACKETS, _LONGEST_CITATION = frozenset("()[]"), 12
 _LINE = re.compile(r"\S[^\r\n]*")
 _LONGEST_HEADING = 50
 
@@ -40,6 +42,12 @@ def sentence_ends(paragraph: Paragraph, tokens: Sequence[str], offsets: Sequence
     ends.update(_ends_of_headings_and_items(paragraph, tokens, offsets), [len(tokens)])
     result = [0]
     for end in sorted(ends):
+        # A bullet or a list number goes with what follows it, and a stray mark with what precedes.
+        if end - result[-1] <= 4 and _MARKER.fullmatch("".join(tokens[result[-1] : end])):
+            if end < len(tokens):
+                continue
+            if len(result) > 1:
+                result.pop()
         result += range(result[-1] + LONGEST_SENTENCE, end, LONGEST_SENTENCE)
         result.append(end)
     return result[1:]
@@ -59,7 +67,7 @@ def _end_at(index: int, tokens: Sequence[str], offsets: Sequence[Span], is_cased
     is_spaced = offsets[end][0] > offsets[end - 1][1]
     if token not in (".", "!", "?"):  # an abbreviation or an ellipsis
         return end if following in _OPENERS and token.lower() not in _NEVER_LAST else 0
-    if not is_spaced:
+    if not is_spaced or _is_in_brackets(end, tokens):
         return end if following in _OPENERS else 0
     before = tokens[index - 1] if index else ""
     opens_item = index == 1 or tokens[index - 2] in (".", ":")
@@ -72,6 +80,17 @@ def _end_at(index: int, tokens: Sequence[str], offsets: Sequence[Span], is_cased
         # "he" after a quoted question goes on; after an ordinary word, a full stop still ends.
         return end if token == "." and end == index + 1 and len(before) > 4 else 0
     return 0 if following in (",", ";", ".") else end
+
+
+def _is_in_brackets(place: int, tokens: Sequence[str]) -> bool:
+    """Whether short brackets, as around a citation, open before this place and close after it."""
+    before = [token for token in tokens[max(place - _LONGEST_CITATION, 0) : place] if token in _BRACKETS]
+    if not before or before[-1] not in "([":
+        return False
+    return (
+        next((token for token in tokens[place : place + _LONGEST_CITATION] if token in _BRACKETS), "(")
+        in ")]"
+    )
 
 
 def _ends_of_headings_and_items(

@@ -1,7 +1,7 @@
 """spaCy's tokens, worked out once for each distinct string between spaces."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate, chain, pairwise
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from mbpa.numeric.arrays import starts_of
 from mbpa.sentence import Paragraph, Sentence, Span
 from mbpa.text.affixes import Affixes
+from mbpa.text.line_ends import rejoined
 from mbpa.text.splitter import sentence_ends
 
 # A word that spaCy splits in the obvious way, unless it is one of its special cases.
@@ -55,9 +56,11 @@ class Tokenizer(dict[str, tuple[str, ...]]):
     def texts(self, items: Iterable[Sentence | Paragraph]) -> Iterator[list[str]]:
         return (self.tokens(item.text) if isinstance(item, Paragraph) else item.tokens for item in items)
 
-    def split(self, items: Iterable[Sentence | Paragraph]) -> list[Sentence]:
-        """Split the paragraphs; sentences stay as they are."""
-        items = list(items)
+    def split(
+        self, items: Iterable[Sentence | Paragraph], is_word: Callable[[str], bool] = lambda _: False
+    ) -> list[Sentence]:
+        """Split the paragraphs; sentences stay as they are. `is_word` helps to rejoin broken words."""
+        items = [rejoined(item, is_word) if isinstance(item, Paragraph) else item for item in items]
         paragraphs = [item for item in items if isinstance(item, Paragraph)]
         tokenized = [self.tokens(paragraph.text) for paragraph in paragraphs]
         located = zip(tokenized, _offsets(paragraphs, tokenized), strict=True)
@@ -74,6 +77,8 @@ class Tokenizer(dict[str, tuple[str, ...]]):
                 )
                 for a, b in zip([0, *ends], ends, strict=False)
             ]
+            for sentence in sentences[len(sentences) - len(ends) :] if item.places else ():
+                _point_into_source(sentence, item)
         return sentences
 
     def __missing__(self, word: str) -> tuple[str, ...]:
@@ -106,7 +111,7 @@ class Tokenizer(dict[str, tuple[str, ...]]):
                 plain = plain.lower()
             elif plain.title() in _TITLES:
                 plain = plain.title()
-        ends = list(accumulate(map(len, self._rules.split(plain))))
+        ends = list(accumulate(map(len, _mended(self._rules.split(plain)))))
         return tuple(word[start:end] for start, end in zip([0, *ends], ends, strict=False))
 
 
@@ -126,3 +131,25 @@ def _offsets(paragraphs: Sequence[Paragraph], tokenized: Sequence[list[str]]) ->
     starts = visible[starts_of(lengths)[:-1]] + np.repeat(shifts, np.diff(firsts))
     offsets = list(zip(starts.tolist(), (starts + lengths).tolist(), strict=True))
     return [offsets[first:last] for first, last in pairwise(firsts.tolist())]
+
+
+def _point_into_source(sentence: Sentence, paragraph: Paragraph) -> None:
+    starts, ends = paragraph.places or ((), ())
+    sentence.spacing = sentence.spaces()
+    sentence.offsets = [(starts[start], ends[end - 1]) for start, end in sentence.offsets or ()]
+
+
+def _mended(tokens: list[str]) -> list[str]:
+    """spaCy cuts the last bracket off "103(a)", and cuts up the shorthand "w/"."""
+    mended: list[str] = []
+    for token in tokens:
+        last = mended[-1] if mended else ""
+        if (token == ")" and last[:1].isalnum() and last.count("(") > last.count(")")) or (
+            token == "/" and last in ("w", "W") and not "".join(mended[:-1]).strip("(\"'")
+        ):
+            mended[-1] += token
+        elif token.startswith("w/") and len(token) > 2 and not token[2].isalpha():
+            mended += [token[:2], token[2:]]
+        else:
+            mended.append(token)
+    return mended

@@ -1,17 +1,15 @@
-"""One sentence as SVG: its chunks, and an arc from each preposition to its anchor."""
+"""One sentence as HTML that wraps like any text: each word carries its own slice of the arcs above it."""
 
 import re
 from html import escape
-from itertools import accumulate
 
 from mbpa.sentence import PP, Sentence
 
-# In pixels. The font is monospace, so widths are known without measuring.
-_CHARACTER, _GAP, _LEVEL, _MARGIN = 9, 14, 24, 8
-_COLOURS = {"NP": "#dbeafe", "VP": "#dcfce7", "PP": "#fef3c7"}
-_OTHER_COLOUR, _INK, _SURE, _UNSURE = "#ececf1", "#1f2937", "#1d4ed8", "#b45309"
-_SURE_FROM = 0.8
-_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f\ufffe\uffff]")
+SURE_FROM = 0.8
+# In pixels.
+_LEVEL = 9
+_MOST_LEVELS = 12
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f\ufffe\uffff\ud800-\udfff]")
 
 
 def text(string: str) -> str:
@@ -19,59 +17,64 @@ def text(string: str) -> str:
     return escape(_CONTROL.sub("\ufffd", string))
 
 
-def svg(sentence: Sentence) -> str:
-    widths = [max(len(token), 1) * _CHARACTER for token in sentence.tokens]
-    lefts = list(accumulate((width + _GAP for width in widths), initial=_MARGIN))
-    middles = [left + width / 2 for left, width in zip(lefts, widths, strict=False)]
-    arcs = _levelled(sentence.pps or [])
-    base = _MARGIN + 6 + _LEVEL * max((level for *_, level in arcs), default=0)
-    parts = []
-    for kind, start, end in sentence.chunk_spans():
-        left, width = lefts[start] - 4, lefts[end] - lefts[start] - _GAP + 8
-        colour = _COLOURS.get(kind, _OTHER_COLOUR)
-        parts.append(f'<rect x="{left}" y="{base}" width="{width}" height="26" rx="5" fill="{colour}"/>')
-        parts.append(_label(left + width / 2, base + 39, kind, 10, "#6b7280"))
-    for token, middle in zip(sentence.tokens, middles, strict=True):
-        parts.append(_label(middle, base + 18, token, 15, _INK))
-    for pp, anchor, level in arcs:
-        parts.append(
-            _arc(sentence, pp, middles[pp.prep[0]], middles[anchor], base - 2, base - level * _LEVEL)
+def drawn(sentence: Sentence) -> str:
+    slices: list[list[tuple[int, str]]] = [[] for _ in sentence.tokens]
+    for number, pp, anchor, level in _levelled(sentence.pps or []):
+        style = "arc" if pp.confidence is None or pp.confidence >= SURE_FROM else "arc unsure"
+        for token in range(min(anchor, pp.prep[0]), max(anchor, pp.prep[0]) + 1):
+            if level < _MOST_LEVELS or token in (anchor, pp.prep[0]):
+                slices[token].append(
+                    (level, f'<g class="{style} n{number}">{_slice(token, pp.prep[0], anchor, level)}</g>')
+                )
+    words = []
+    for token, (word, space, label) in enumerate(
+        zip(sentence.tokens, sentence.spaces(), _labels(sentence), strict=True)
+    ):
+        height = _LEVEL * max((level for level, _ in slices[token]), default=0)
+        shapes = "".join(shape for _, shape in slices[token])
+        # The inner picture has its origin at the bottom, where the words are.
+        above = (
+            f'<svg height="{height + 8}" aria-hidden="true"><svg y="100%">{shapes}</svg></svg>'
+            if shapes
+            else ""
         )
-    size = f'width="{lefts[-1]}" height="{base + 46}"'
-    font = 'font-family="ui-monospace,Menlo,Consolas,monospace" text-anchor="middle"'
-    return f'<svg xmlns="http://www.w3.org/2000/svg" {size} {font} role="img">{"".join(parts)}</svg>'
+        words.append(f'<span class="word">{above}<span{label}>{text(word)}{" " * space}</span></span>')
+    return f'<p class="sentence">{"".join(words)}</p>'
 
 
-def _levelled(pps: list[PP]) -> list[tuple[PP, int, int]]:
-    """Each PP with its anchor and a height: an arc lies above the shorter ones that it overlaps."""
-    anchored = [(pp, pp.anchor) for pp in pps if pp.anchor is not None]
+def _labels(sentence: Sentence) -> list[str]:
+    attributes = [""] * len(sentence.tokens)
+    for kind, start, end in sentence.chunk_spans():
+        for token in range(start, end):
+            classes = [
+                kind if kind in ("NP", "VP", "PP") else "other",
+                *["opens"] * (token == start),
+                *["closes"] * (token == end - 1),
+            ]
+            attributes[token] = f' class="{" ".join(classes)}" title="{text(kind)}"'
+    return attributes
+
+
+def _levelled(pps: list[PP]) -> list[tuple[int, PP, int, int]]:
+    """Each PP with its number, its anchor and a height: an arc lies above shorter ones that it touches."""
+    anchored = [(number, pp, pp.anchor) for number, pp in enumerate(pps) if pp.anchor is not None]
     heights: dict[int, int] = {}
     arcs = []
-    for pp, anchor in sorted(anchored, key=lambda pair: abs(pair[0].prep[0] - pair[1])):
+    for number, pp, anchor in sorted(anchored, key=lambda each: abs(each[1].prep[0] - each[2])):
         gaps = range(min(anchor, pp.prep[0]), max(anchor, pp.prep[0]))
-        level = 1 + max((heights.get(gap, 0) for gap in gaps), default=0)
+        level = min(1 + max((heights.get(gap, 0) for gap in gaps), default=0), _MOST_LEVELS)
         heights |= dict.fromkeys(gaps, level)
-        arcs.append((pp, anchor, level))
+        arcs.append((number, pp, anchor, level))
     return arcs
 
 
-def _arc(sentence: Sentence, pp: PP, start: float, end: float, bottom: float, top: float) -> str:
-    is_sure = pp.confidence is None or pp.confidence >= _SURE_FROM
-    colour, dashes = (_SURE, "") if is_sure else (_UNSURE, ' stroke-dasharray="5 3"')
-    bend = min(10, abs(end - start) / 2) * (1 if end > start else -1)
-    path = f"M{start} {bottom}V{top + 10}q0 -10 {bend} -10H{end - bend}q{bend} 0 {bend} 10V{bottom - 5}"
-    title = f"{sentence.words(pp.span)} → {sentence.tokens[pp.anchor or 0]}"
-    label = (
-        ""
-        if pp.confidence is None
-        else _label((start + end) / 2, top - 4, f"{pp.confidence:.0%}", 10, colour)
+def _slice(token: int, prep: int, anchor: int, level: int) -> str:
+    top = -_LEVEL * level - 6
+    left, right = (
+        "50%" if token == min(prep, anchor) else "0",
+        "50%" if token == max(prep, anchor) else "100%",
     )
-    return (
-        f'<g class="arc"><title>{text(title)}</title>'
-        f'<path d="{path}" fill="none" stroke="{colour}" stroke-width="1.5"{dashes}/>'
-        f'<path d="M{end} {bottom}l-4 -7h8z" fill="{colour}"/>{label}</g>'
-    )
-
-
-def _label(x: float, y: float, content: str, size: int, colour: str) -> str:
-    return f'<text x="{x}" y="{y}" font-size="{size}" fill="{colour}">{text(content)}</text>'
+    shape = f'<line x1="{left}" x2="{right}" y1="{top}" y2="{top}"/>'
+    if token in (prep, anchor):
+        shape += f'<line x1="50%" x2="50%" y1="{top}" y2="-2"/>'
+    return shape + '<svg x="50%"><path d="M0 0l-4 -7h8z"/></svg>' * (token == anchor)

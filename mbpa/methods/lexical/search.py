@@ -65,7 +65,7 @@ class FullTextIndex:
         return str(self.path)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return FullTextIndex, (self.path,)
+        return FullTextIndex, (str(self.path),)
 
     @classmethod
     def build(cls, documents: Iterable[str]) -> "FullTextIndex":

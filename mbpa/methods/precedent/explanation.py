@@ -24,6 +24,8 @@ class Precedent:
         Its share of the vote.
     supports : int
         The token of the sentence at hand that it votes for.
+    lesson : int or None
+        Its id, if it is a lesson.
     """
 
     anchor: str
@@ -34,6 +36,7 @@ class Precedent:
     distance: float
     weight: float
     supports: int
+    lesson: int | None = None
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,7 @@ class Explanation:
     @property
     def headline(self) -> str:
         """The phrase, its anchor and the confidence, in one line."""
-        phrase, anchor = self.sentence.words(self.pp.span), self.pp.anchor
+        phrase, anchor = self.sentence.written(self.pp.span), self.pp.anchor
         if anchor is None:
             return f"{phrase} → nothing"
         return f"{phrase} → {self.sentence.tokens[anchor]} ({self.pp.confidence:.0%})"
@@ -97,17 +100,13 @@ class Explanation:
             A cell for each of COLUMNS.
         """
         tokens = self.sentence.tokens
-        return [
-            (
-                f"{p.preposition} {p.object}",
-                p.anchor,
-                p.rival or "",
-                p.corpus,
-                f"{p.distance:.2f}",
-                tokens[p.supports],
-            )
-            for p in self.precedents[:most]
-        ]
+        rows = []
+        for each in self.precedents[:most]:
+            words = [f"{each.preposition} {each.object}", each.anchor, each.rival or ""]
+            # Headlines, and some sentences in training, are all in capitals.
+            words = [word.lower() for word in words] if each.preposition.isupper() else words
+            rows.append((*words, each.corpus, f"{each.distance:.2f}", tokens[each.supports]))
+        return rows
 
     def as_dict(self) -> dict[str, Any]:
         """All of it, ready for JSON.
@@ -141,21 +140,23 @@ class Explanation:
         if self.pp.step == Step.TAUGHT and not self.precedents:
             return "The taught sentences that share its words or its pattern tipped the balance."
         if self.pp.step == Step.TAUGHT:
-            return "A taught correction with the same anchor, preposition and object decided."
+            lesson = self.precedents[0]
+            words = f"{lesson.anchor} … {lesson.preposition} {lesson.object}"
+            return f'A taught correction decided: lesson {lesson.lesson}, "{words}".'
         if self.call is None and len(self.candidates) == 1:
             return "There was only one likely candidate, so there was no vote."
         if self.call is None:
-            return "The call was clear from the learned metric alone, so there was no vote."
+            return "The call was clear, so there was no vote."
         call, tokens = self.call, self.sentence.tokens
-        winner, loser, metric, vote = call.first, call.second, call.metric_share, call.vote_share
-        if self.pp.anchor == call.second:
-            winner, loser, metric, vote = loser, winner, 1 - metric, 1 - vote
-        summary = (
-            f'A close call between "{tokens[winner]}" and "{tokens[loser]}": {len(self.precedents)} '
-            f'precedents gave "{tokens[winner]}" {vote:.0%} of their vote, the metric gave it {metric:.0%}.'
+        first, second = f'"{tokens[call.first]}"', f'"{tokens[call.second]}"'
+        by_vote, by_metric = (
+            first if share >= 0.5 else second for share in (call.vote_share, call.metric_share)
         )
-        if self.pp.anchor != winner:
-            return f'{summary} They split their share, so "{tokens[self.pp.anchor]}" came out ahead.'
-        if metric < 0.5:
-            return f"{summary} The vote overturned the metric."
-        return f"{summary} The metric outweighed the vote." if vote < 0.5 else summary
+        opening = f"A close call between {first} and {second}: the {len(self.precedents)} nearest precedents"
+        if self.pp.anchor not in (call.first, call.second):
+            return f'{opening} split their share, so "{tokens[self.pp.anchor]}" came out ahead.'
+        if (call.vote_share >= 0.5) == (call.metric_share >= 0.5):
+            return f"{opening} favoured {by_vote}, and so did the network."
+        has_won = (self.pp.anchor == call.first) == (call.vote_share >= 0.5)
+        outcome = "overturned" if has_won else "were outweighed by"
+        return f"{opening} favoured {by_vote}, and {outcome} the network's choice of {by_metric}."

@@ -1,43 +1,86 @@
-"""Taught corrections. Each applies wherever its anchor, preposition and object meet again.
-
-They are matched on tokens, not chunks, so they also hold where the chunker misses the PP or the
-anchor. Where several fit they vote, and those with similar surroundings count most.
-"""
+"""Taught corrections. Each holds in its own sentence, where its words meet again, and for similar words."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
+from mbpa.methods.precedent import patterns
+from mbpa.methods.precedent.analogy import Analogies, Rivalry, WordVectors, rivalry_of
 from mbpa.methods.precedent.explanation import Precedent
+from mbpa.methods.precedent.patterns import Pattern, SentenceView
 from mbpa.sentence import PP, Sentence, Span, Step, chunks_from_iob, iob_from_chunks
-from mbpa.tagset import NOMINAL, VERBAL, WordClass, word_class
 
-_FURTHEST_ANCHOR = 40
-_LONGEST_UNCHUNKED_OBJECT = 5
+TAUGHT = "taught: "
 # A correction is the user's word, but in other surroundings it can still be the wrong one.
 _TRUST, _TRUST_ELSEWHERE = 0.95, 0.55
+# Of the lessons with the same three words, only the latest vote, so that attaching stays quick.
+_MOST_VOTERS = 20
 
 
-@dataclass
+@dataclass(frozen=True)
 class Lesson:
-    """Words are lower case; anchor and object are each a form and a lemma."""
+    """One taught PP. Get them from `Attacher.lessons`.
 
-    anchor: list[str]
-    preposition: list[str]
-    object: list[str]
-    before_object: list[str]
-    # The words on both sides of the anchor, two before the preposition and one after the object.
-    surroundings: list[str]
-    offset: int
-    verb_groups_between: int
-    anchor_ends_chunk: bool
-    anchor_is_filled: bool
-    # The word that was chosen instead. A lesson that confirms a right answer is no correction;
-    # it only keeps a conflicting correction from applying in surroundings like its own.
-    rival: str | None
-    is_correction: bool
-    corpus: str
+    Parameters
+    ----------
+    id : int
+        What `forget` takes.
+    sentence : Sentence or None
+        The taught tokens with this one PP; None if it was taught in format 1, which kept no sentences.
+    pattern, rivalry : object
+        What it looks for in other sentences; not for use outside mbpa.
+    """
+
+    id: int
+    sentence: Sentence | None
+    pattern: Pattern = field(repr=False)
+    rivalry: Rivalry | None = field(default=None, repr=False)
+
+    @property
+    def is_pp(self) -> bool:
+        """False if it teaches that there is no PP."""
+        return self._pp is None or self._pp.is_pp
+
+    @property
+    def anchor(self) -> str | None:
+        """The word that was taught as the anchor, in lower case."""
+        if self.sentence and self._pp:
+            return None if self._pp.anchor is None else self.sentence.tokens[self._pp.anchor].lower()
+        return self.pattern.anchor[0]
+
+    @property
+    def phrase(self) -> str:
+        """From the preposition to the object, in lower case."""
+        pattern = self.pattern
+        return " ".join([*pattern.preposition, *[*pattern.before_object, pattern.object[0]] * self.is_pp])
+
+    @property
+    def source(self) -> str:
+        """The name of the file that it was taught from."""
+        return self.pattern.corpus.removeprefix(TAUGHT)
+
+    @property
+    def _pp(self) -> PP | None:
+        return self.sentence.pps[0] if self.sentence and self.sentence.pps else None
+
+    def as_dict(self) -> dict[str, Any]:
+        """The lesson, ready for JSON.
+
+        Returns
+        -------
+        dict
+            As `mbpa lessons --to jsonl` writes it, which `mbpa teach` reads.
+        """
+        record: dict[str, Any] = {"id": self.id, "tokens": None, "pps": None}
+        if self.sentence and (pp := self._pp):
+            taught: dict[str, Any] = (
+                {"object": pp.object, "anchor": pp.anchor} if pp.is_pp else {"is_pp": False}
+            )
+            taught |= {"accept": list(pp.accept)} if pp.accept else {}
+            record |= {"tokens": self.sentence.tokens, "pps": [{"prep": list(pp.prep), **taught}]}
+        return record | {"phrase": self.phrase, "anchor": self.anchor, "taught_from": self.source}
 
 
 class _Match(NamedTuple):
@@ -48,186 +91,240 @@ class _Match(NamedTuple):
     anchor: int
 
 
-class _View:
-    """A parsed sentence, as lessons look at it."""
-
-    def __init__(self, sentence: Sentence) -> None:
-        self.forms = [token.lower() for token in sentence.tokens]
-        self.lemmas = [lemma.lower() for lemma in sentence.lemmas or ()]
-        self.classes = [word_class(tag) for tag in sentence.tags or ()]
-        self.chunks = sentence.chunks or []
-        self.pp_at = {token: pp for pp in sentence.pps or () for token in range(*pp.prep)}
-
-    def word(self, token: int) -> list[str]:
-        return [self.forms[token], self.lemmas[token]]
-
-    def has(self, token: int, word: list[str]) -> bool:
-        return self.forms[token] == word[0] or self.lemmas[token] == word[1]
-
-    def surroundings(self, anchor: int, prep: Span, object_: int) -> list[str]:
-        places = anchor - 1, anchor + 1, prep[0] - 2, prep[0] - 1, object_ + 1
-        return [self.forms[place] if 0 <= place < len(self.forms) else "" for place in places]
-
-    def verb_groups_between(self, one: int, other: int) -> int:
-        return self.chunks[min(one, other) + 1 : max(one, other)].count("B-VP")
-
-    def ends_chunk(self, token: int) -> bool:
-        return not "".join(self.chunks[token + 1 : token + 2]).startswith("I")
-
-    def is_filled(self, anchor: int, prep: Span) -> bool:
-        """Whether the anchor already has this preposition, as "end" has in "the end of a book of poems"."""
-        return anchor + 1 < prep[0] and self.forms[anchor + 1] == self.forms[prep[0]]
-
-    def is_likely(self, anchor: int, prep: Span) -> bool:
-        found = self.pp_at.get(prep[1] - 1)
-        return found is not None and anchor in (found.anchor, *dict(found.alternatives))
-
-    def predicate_of(self, prep: Span) -> str | None:
-        """The adjective that the PP now hangs on, if it does."""
-        anchor = self.pp_at[prep[1] - 1].anchor if prep[1] - 1 in self.pp_at else None
-        return self.forms[anchor] if anchor is not None and self.chunks[anchor].endswith("ADJP") else None
-
-    def likely_object(self, prep: Span) -> int:
-        """For a correction that names none: the parser's, or else the first noun that ends a chunk."""
-        if found := self.pp_at.get(prep[1] - 1):
-            return found.object
-        following = range(prep[1], min(prep[1] + _LONGEST_UNCHUNKED_OBJECT, len(self.forms)))
-        nouns = (token for token in following if self.classes[token] in NOMINAL and self.ends_chunk(token))
-        return next(nouns, min(prep[1], len(self.forms) - 1))
-
-
 class Lessons:
-    def __init__(self, lessons: list[Lesson]) -> None:
-        self.lessons = lessons
-        self._by_object: dict[str, list[Lesson]] = defaultdict(list)
-        # Newest first, so that of two equally near lessons the later one wins.
-        for lesson in reversed(lessons):
-            for word in set(lesson.object):
-                self._by_object[word].append(lesson)
+    """In the order of teaching. An id is never given twice, also after forgetting."""
+
+    def __init__(self, lessons: Sequence[Lesson] = (), last_id: int = 0) -> None:
+        self.lessons, self.last_id = list(lessons), max([last_id, *(lesson.id for lesson in lessons)])
+
+    def is_new(self, tokens: Sequence[str], pp: PP) -> bool:
+        """Whether the latest lesson on this very PP, if there is any, says something else."""
+        known = self._by_sentence.get(tuple(tokens), {}).get(pp.prep[1])
+        return (
+            known is None or known._pp is None or (known._pp.is_pp, known._pp.anchor) != (pp.is_pp, pp.anchor)
+        )
 
     def extended(self, corrections: Sequence[Sentence], answers: Sequence[Sentence]) -> "Lessons":
         """With a lesson for each PP of the corrections; `answers` is what was said without lessons."""
-        new = []
+        new: list[Lesson] = []
         for correction, answer in zip(corrections, answers, strict=True):
-            view, corpus = _View(answer), correction.source or ""
-            new += [
-                _lesson(pp, pp.anchor, view, corpus) for pp in correction.pps or () if pp.anchor is not None
-            ]
-        return Lessons(self.lessons + new)
+            view, tokens = SentenceView(answer), list(correction.tokens)
+            for pp in correction.pps or ():
+                pattern = patterns.pattern_of(pp, view, correction.source or "")
+                object_ = (
+                    min(pp.prep[1] + len(pattern.before_object), len(tokens) - 1)
+                    if pp.is_pp
+                    else pp.prep[1] - 1
+                )
+                kept = PP(
+                    pp.prep, (pp.prep[0], object_ + 1), object_, pp.anchor, accept=pp.accept, is_pp=pp.is_pp
+                )
+                sentence = Sentence(tokens, pps=[kept], source=correction.source)
+                rivalry = rivalry_of(answer, pp.prep, pp.prep[0] + pattern.offset) if pp.is_pp else None
+                new.append(Lesson(self.last_id + len(new) + 1, sentence, pattern, rivalry))
+        return Lessons(self.lessons + new, self.last_id)
 
-    def apply(self, sentences: Sequence[Sentence]) -> list[tuple[PP, Precedent]]:
+    def adopting(self, lessons: Sequence[Lesson]) -> "Lessons":
+        """With those of another model that come without their sentences."""
+        known = [lesson.pattern for lesson in self.lessons if lesson.sentence is None]
+        new = [lesson for lesson in lessons if lesson.pattern not in known]
+        return Lessons(
+            self.lessons + [replace(each, id=n) for n, each in enumerate(new, self.last_id + 1)], self.last_id
+        )
+
+    def apply(self, sentences: Sequence[Sentence], vectors: WordVectors) -> list[tuple[PP, Precedent]]:
         """Change the sentences' PPs, and return each changed one with the lesson behind it."""
-        changed = []
-        for sentence in sentences if self._by_object else ():
-            if self._by_object.keys().isdisjoint(map(str.lower, sentence.tokens + (sentence.lemmas or []))):
+        if not self.lessons:
+            return []
+        changed, settled = [], set[int]()
+        for sentence in sentences:
+            own = self._by_sentence.get(tuple(sentence.tokens), {})
+            if not own and self._by_object.keys().isdisjoint(
+                map(str.lower, sentence.tokens + (sentence.lemmas or []))
+            ):
                 continue
-            view, by_preposition = _View(sentence), defaultdict(list)
-            for token in range(len(sentence.tokens)):
-                for word in dict.fromkeys(view.word(token)):
-                    for lesson in self._by_object.get(word, ()):
-                        for match in _matches(lesson, token, view):
-                            by_preposition[match.prep[1]].append(match)
-            for matches in by_preposition.values():
-                if winner := _winner(matches, view):
-                    changed.append(_enforce(winner, sentence, view))
+            view, by_preposition = SentenceView(sentence), defaultdict(list)
+            for match in self._matches(view):
+                by_preposition[match.prep[1]].append(match)
+            by_preposition |= {end: [_in_its_sentence(lesson)] for end, lesson in own.items()}
+            for end, matches in by_preposition.items():
+                settled.add(id(view.pp_at.get(end - 1)))
+                if (winner := _winner(matches, view)) and not winner.lesson.is_pp:
+                    _remove(winner.prep, sentence, view)
+                elif winner:
+                    pp, trust = (
+                        _pp_for(winner, sentence, view),
+                        _TRUST_ELSEWHERE if winner.distance else _TRUST,
+                    )
+                    settled.add(id(pp))
+                    changed.append(_enforce(pp, winner.anchor, trust, winner.lesson, winner.distance))
+        for pp, anchor, number, apart in self._analogies.changes(sentences, settled, vectors):
+            changed.append(_enforce(pp, anchor, _TRUST_ELSEWHERE, self.lessons[number], apart))
         return changed
 
+    def _matches(self, view: SentenceView) -> Iterator[_Match]:
+        """Newest first, so that of two equally near lessons the later one wins."""
+        for object_ in range(len(view.forms)):
+            for word in dict.fromkeys(view.word(object_)):
+                found: list[_Match] = []
+                for (*preposition, longest), by_anchor in self._by_object.get(word, {}).items():
+                    length = len(preposition)
+                    for end in range(object_, max(object_ - longest, length) - 1, -1):
+                        if view.forms[end - length : end] == preposition:
+                            found += _matches_at((end - length, end), object_, by_anchor, view)
+                yield from sorted(found, key=lambda match: -match.lesson.id)
 
-def _winner(matches: list[_Match], view: _View) -> _Match | None:
+    @cached_property
+    def _by_sentence(self) -> dict[tuple[str, ...], dict[int, Lesson]]:
+        """By its tokens, then by the end of its preposition: the latest lesson."""
+        index: dict[tuple[str, ...], dict[int, Lesson]] = {}
+        for lesson in self.lessons:
+            if lesson.sentence and lesson._pp:
+                index.setdefault(tuple(lesson.sentence.tokens), {})[lesson._pp.prep[1]] = lesson
+        return index
+
+    @cached_property
+    def _by_object(self) -> dict[str, dict[tuple[Any, ...], dict[str, list[Lesson]]]]:
+        """By object, then by the preposition's words and how far back it may stand, then by anchor."""
+        index: dict[str, dict[tuple[Any, ...], dict[str, list[Lesson]]]] = {}
+        for lesson in reversed(self.lessons):
+            pattern = lesson.pattern
+            for word in set(pattern.object):
+                key = *pattern.preposition, max(len(pattern.before_object), 12)
+                for anchor in set(pattern.anchor):
+                    alike = index.setdefault(word, {}).setdefault(key, {}).setdefault(anchor, [])
+                    # One of format 1 has no sentence to be found by, so it always votes.
+                    alike += [lesson] * (len(alike) < _MOST_VOTERS or lesson.sentence is None)
+        return index
+
+    @cached_property
+    def _analogies(self) -> Analogies:
+        return Analogies([lesson.rivalry for lesson in self.lessons])
+
+    def state(self) -> dict[str, Any]:
+        sentences: dict[tuple[str, ...], int] = {}
+        records = []
+        for lesson in self.lessons:
+            record = {
+                "id": lesson.id,
+                **asdict(lesson.pattern),
+                "rivalry": lesson.rivalry and list(lesson.rivalry),
+            }
+            if lesson.sentence and (pp := lesson._pp):
+                number = sentences.setdefault(tuple(lesson.sentence.tokens), len(sentences))
+                record["taught"] = [number, *pp.prep, pp.object, pp.anchor, list(pp.accept)]
+            records.append(record)
+        return {"lessons": records, "taught_sentences": list(sentences), "last_lesson": self.last_id}
+
+    @classmethod
+    def from_state(cls, state: dict[str, Any]) -> "Lessons":
+        """Format 1 stored only the patterns."""
+        sentences, lessons = list(map(list, state.get("taught_sentences", ()))), []
+        for place, stored in enumerate(map(dict, state["lessons"]), 1):
+            id_, rivalry, taught = (
+                stored.pop("id", place),
+                stored.pop("rivalry", None),
+                stored.pop("taught", None),
+            )
+            sentence = None
+            if taught:
+                number, start, end, object_, anchor, accept = taught
+                pp = PP(
+                    (start, end),
+                    (start, object_ + 1),
+                    object_,
+                    anchor,
+                    accept=accept or (),
+                    is_pp=anchor is not None,
+                )
+                sentence = Sentence(sentences[number], pps=[pp], source=stored["corpus"])
+            lessons.append(Lesson(id_, sentence, Pattern(**stored), rivalry and Rivalry(*rivalry)))
+        return cls(lessons, state.get("last_lesson", 0))
+
+
+def _in_its_sentence(lesson: Lesson) -> _Match:
+    assert lesson._pp
+    return _Match(0, lesson, lesson._pp.prep, lesson._pp.object, lesson._pp.prep[0] + lesson.pattern.offset)
+
+
+def _matches_at(
+    prep: Span, object_: int, by_anchor: dict[str, list[Lesson]], view: SentenceView
+) -> Iterator[_Match]:
+    for anchor in range(max(prep[0] - 250, 0), min(prep[0] + 250, len(view.forms))):
+        if prep[0] <= anchor <= object_:
+            continue
+        for lesson in {
+            each.id: each for word in view.word(anchor) for each in by_anchor.get(word, ())
+        }.values():
+            pattern, offset = lesson.pattern, anchor - prep[0]
+            reach = max(patterns.FURTHEST_ANCHOR, abs(pattern.offset) + 1)
+            is_near = -reach <= offset < reach if lesson.is_pp else offset == pattern.offset
+            if not (
+                is_near
+                and view.has(anchor, pattern.anchor)
+                and patterns.governs(prep, object_, pattern, view)
+            ):
+                continue
+            apart = patterns.distance(pattern, anchor, prep, object_, view)
+            if apart is not None or not lesson.is_pp:
+                yield _Match(1.0 if apart is None else apart, lesson, prep, object_, anchor)
+
+
+def _winner(matches: list[_Match], view: SentenceView) -> _Match | None:
     """A lesson in the very same surroundings, or else the nearest for the anchor with most votes."""
     nearest = min(matches, key=lambda match: match.distance)
     if nearest.distance == 0:
         found = view.pp_at.get(nearest.prep[1] - 1)
         return (
-            nearest if nearest.lesson.is_correction or not found or found.anchor != nearest.anchor else None
+            nearest
+            if nearest.lesson.pattern.is_correction or not found or found.anchor != nearest.anchor
+            else None
         )
-    votes = defaultdict[int, float](float)
+
+    def choice(match: _Match) -> int | None:
+        return match.anchor if match.lesson.is_pp else None
+
+    votes = defaultdict[int | None, float](float)
     for match in matches:
-        votes[match.anchor] += 1 / (1 + match.distance)
-    best = min(matches, key=lambda match: (-votes[match.anchor], match.distance))
-    is_corrected = any(match.lesson.is_correction and match.anchor == best.anchor for match in matches)
-    return best if is_corrected else None
+        votes[choice(match)] += 1 / (1 + match.distance)
+    best = min(matches, key=lambda match: (-votes[choice(match)], match.distance))
+    if any(match.lesson.pattern.is_correction and choice(match) == choice(best) for match in matches):
+        return best
+    # A lesson that only confirmed an answer is followed where that reading is at least in the running.
+    found = view.pp_at.get(best.prep[1] - 1)
+    return best if best.lesson.rivalry and found and best.anchor in dict(found.alternatives) else None
 
 
-def _lesson(pp: PP, anchor: int, view: _View, corpus: str) -> Lesson:
-    object_ = pp.object if pp.object >= pp.prep[1] else view.likely_object(pp.prep)
-    answer = view.pp_at[pp.prep[1] - 1].anchor if pp.prep[1] - 1 in view.pp_at else None
-    if is_right := answer is not None and answer in (pp.accept or [anchor]):
-        anchor = answer or 0
-    return Lesson(
-        anchor=view.word(anchor),
-        preposition=view.forms[pp.prep[0] : pp.prep[1]],
-        object=view.word(object_),
-        before_object=view.forms[pp.prep[1] : object_],
-        surroundings=view.surroundings(anchor, pp.prep, object_),
-        offset=anchor - pp.prep[0],
-        verb_groups_between=view.verb_groups_between(anchor, pp.prep[0]),
-        anchor_ends_chunk=view.ends_chunk(anchor),
-        anchor_is_filled=view.is_filled(anchor, pp.prep),
-        rival=None if is_right or answer is None else view.forms[answer],
-        is_correction=not is_right,
-        corpus=corpus,
+def _remove(prep: Span, sentence: Sentence, view: SentenceView) -> None:
+    for pp in [pp for pp in sentence.pps or () if pp.prep[0] < prep[1] and prep[0] < pp.prep[1]]:
+        view.chunks[slice(*pp.prep)] = ["O"] * (pp.prep[1] - pp.prep[0])
+        sentence.pps = [other for other in sentence.pps or () if other is not pp]
+    sentence.chunks = iob_from_chunks(chunks_from_iob(view.chunks), len(view.chunks))
+
+
+def _pp_for(match: _Match, sentence: Sentence, view: SentenceView) -> PP:
+    """The one that was found there, or else a new one."""
+    start, end = match.prep
+    if pp := view.pp_at.get(end - 1):
+        return pp
+    pp = PP(match.prep, (start, match.object + 1), match.object)
+    others = [other for other in sentence.pps or () if not start < other.prep[1] <= end]
+    sentence.pps = sorted([*others, pp], key=lambda each: each.prep)
+    labels = view.chunks
+    labels[start:end] = ["B-PP"] + ["I-PP"] * (end - start - 1)
+    if not labels[match.object].endswith("-NP"):
+        labels[end : match.object + 1] = ["I-NP"] * (match.object + 1 - end)
+    sentence.chunks = iob_from_chunks(chunks_from_iob(labels), len(labels))
+    return pp
+
+
+def _enforce(pp: PP, anchor: int, trust: float, lesson: Lesson, distance: float) -> tuple[PP, Precedent]:
+    before, left = (
+        [] if pp.anchor is None else [(pp.anchor, pp.confidence or 0.0), *pp.alternatives],
+        1 - trust,
     )
-
-
-def _matches(lesson: Lesson, object_: int, view: _View) -> Iterator[_Match]:
-    length = len(lesson.preposition)
-    for end in range(object_, max(object_ - max(len(lesson.before_object), 12), length) - 1, -1):
-        prep = end - length, end
-        if view.forms[prep[0] : end] != lesson.preposition or not _governs(prep, object_, lesson, view):
-            continue
-        reach = max(_FURTHEST_ANCHOR, abs(lesson.offset) + 1)
-        for anchor in range(max(prep[0] - reach, 0), min(prep[0] + reach, len(view.forms))):
-            if prep[0] <= anchor <= object_ or not view.has(anchor, lesson.anchor):
-                continue
-            offset, surroundings = anchor - prep[0], view.surroundings(anchor, prep, object_)
-            distance = (
-                sum(map(str.__ne__, surroundings, lesson.surroundings)) + abs(offset - lesson.offset) / 2
-            )
-            # In its very own surroundings a lesson holds, however another network chunks them.
-            if distance == 0 or _carries_over(lesson, anchor, prep, view):
-                yield _Match(distance, lesson, prep, object_, anchor)
-
-
-def _carries_over(lesson: Lesson, anchor: int, prep: Span, view: _View) -> bool:
-    follows = anchor > prep[0]
-    if lesson.anchor_ends_chunk and not view.ends_chunk(anchor):
-        return False  # "cell" in "cell line" is not the noun that was taught
-    if view.verb_groups_between(anchor, prep[0]) > lesson.verb_groups_between + follows:
-        return False  # the word stands in another clause
-    if follows != (lesson.offset > 0) and not view.is_likely(anchor, prep):
-        return False
-    if view.is_filled(anchor, prep) and not lesson.anchor_is_filled:
-        return False
-    # "Is" says little by itself: what was taught of "is present" does not hold for "is active".
-    return lesson.anchor[1] != "be" or view.predicate_of(prep) in (None, lesson.rival)
-
-
-def _governs(prep: Span, object_: int, lesson: Lesson, view: _View) -> bool:
-    if view.forms[prep[1] : object_] == lesson.before_object and lesson.before_object:
-        return True
-    if found := view.pp_at.get(prep[1] - 1):
-        return object_ == found.object or view.forms[prep[1] : object_] == lesson.before_object
-    between = view.classes[prep[1] : object_]
-    return len(between) < _LONGEST_UNCHUNKED_OBJECT and {*VERBAL, WordClass.PUNCTUATION}.isdisjoint(between)
-
-
-def _enforce(match: _Match, sentence: Sentence, view: _View) -> tuple[PP, Precedent]:
-    lesson, (start, end) = match.lesson, match.prep
-    pp = view.pp_at.get(end - 1)
-    if pp is None:
-        pp = PP(match.prep, (start, match.object + 1), match.object)
-        others = [other for other in sentence.pps or () if not start < other.prep[1] <= end]
-        sentence.pps = sorted([*others, pp], key=lambda each: each.prep)
-        labels = view.chunks
-        labels[start:end] = ["B-PP"] + ["I-PP"] * (end - start - 1)
-        if not labels[match.object].endswith("-NP"):
-            labels[end : match.object + 1] = ["I-NP"] * (match.object + 1 - end)
-        sentence.chunks = iob_from_chunks(chunks_from_iob(labels), len(labels))
-    before = [] if pp.anchor is None else [(pp.anchor, pp.confidence or 0.0), *pp.alternatives]
-    left = 1 - (_TRUST_ELSEWHERE if match.distance else _TRUST)
-    pp.confidence = round(1 - left + left * dict(before).get(match.anchor, 0), 4)
-    pp.alternatives = [(token, round(left * share, 4)) for token, share in before if token != match.anchor]
-    pp.anchor, pp.step = match.anchor, Step.TAUGHT.value
-    words = lesson.anchor[0], lesson.rival, " ".join(lesson.preposition), lesson.object[0]
-    return pp, Precedent(*words, lesson.corpus, match.distance, 1.0, match.anchor)
+    pp.confidence = round(1 - left + left * dict(before).get(anchor, 0), 4)
+    pp.alternatives = [(token, round(left * share, 4)) for token, share in before if token != anchor]
+    pp.anchor, pp.step, pattern = anchor, Step.TAUGHT.value, lesson.pattern
+    words = pattern.anchor[0], pattern.rival, " ".join(pattern.preposition), pattern.object[0]
+    return pp, Precedent(*words, pattern.corpus, distance, 1.0, anchor, lesson.id)

@@ -1,17 +1,16 @@
 """The default method: a judge for each of the model's networks, and the taught lessons above them."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, NamedTuple, Self
 
 from mbpa.chunker.parsed import ParsedSentences
-from mbpa.features.counts import Counts
 from mbpa.methods.precedent.explanation import Explanation
 from mbpa.methods.precedent.judge import Judge
-from mbpa.methods.precedent.lessons import Lesson, Lessons
+from mbpa.methods.precedent.lessons import Lessons
 from mbpa.methods.precedent.ranking import Ranking
 from mbpa.methods.protocol import ModelParts
-from mbpa.numeric.arrays import State, nest, unnest
+from mbpa.numeric.arrays import Floats, State, nest, unnest
 from mbpa.sentence import Sentence
 
 
@@ -23,15 +22,17 @@ class Answers(NamedTuple):
 @dataclass
 class PrecedentMethod:
     needs_counts: ClassVar[bool] = True
-    counts: Counts
+    parts: ModelParts
     judges: dict[str, Judge]  # by network
-    lessons: Lessons = field(default_factory=lambda: Lessons([]))
+    lessons: Lessons = field(default_factory=Lessons)
 
     def attach(self, parsed: ParsedSentences) -> list[Sentence]:
         return self.corrected(self.untaught(parsed)).sentences
 
     def rank(self, parsed: ParsedSentences, *, pruned: bool = True) -> Ranking:
-        return Ranking.of(parsed, self.judges[parsed.reading.network].metric, self.counts, pruned=pruned)
+        return Ranking.of(
+            parsed, self.judges[parsed.reading.network].metric, self.parts.counts, pruned=pruned
+        )
 
     def untaught(self, parsed: ParsedSentences, *, explain: bool = False) -> Answers:
         """The judge's decisions, before any lesson."""
@@ -42,7 +43,7 @@ class PrecedentMethod:
 
     def corrected(self, answers: Answers, network: str | None = None) -> Answers:
         """Apply the lessons to the sentences. Given the network's name, explain what they changed too."""
-        taught = {id(pp): lesson for pp, lesson in self.lessons.apply(answers.sentences)}
+        taught = {id(pp): lesson for pp, lesson in self.lessons.apply(answers.sentences, self._word_vectors)}
         if network is None:
             return answers
         known, explanations = {id(each.pp): each for each in answers.explanations}, []
@@ -53,21 +54,20 @@ class PrecedentMethod:
                     each.call, each.precedents = None, [taught[id(pp)]]
         return Answers(answers.sentences, explanations)
 
-    def taught(
-        self,
-        corrections: Sequence[Sentence],
-        readings: Sequence[ParsedSentences],
-        answers: Sequence[Sentence],
-    ) -> Self:
-        """A copy that remembers these sentences, given each network's reading and our untaught answers."""
+    def remembering(self, corrections: Sequence[Sentence], readings: Sequence[ParsedSentences]) -> Self:
+        """A copy with these sentences among each judge's precedents, given each network's reading of them."""
         judges = {
             parsed.reading.network: self.judges[parsed.reading.network].taught(self.rank(parsed), corrections)
             for parsed in readings
         }
-        return replace(self, judges=judges, lessons=self.lessons.extended(corrections, answers))
+        return replace(self, judges=judges)
+
+    def _word_vectors(self, words: Sequence[str]) -> Floats:
+        """The largest network's, at every effort: they tell like words from unlike ones best."""
+        return self.parts.parser_with(self.parts.networks[-1]).network.word_vectors(words)
 
     def state(self) -> State:
-        state: State = {"networks": list(self.judges), "lessons": list(map(asdict, self.lessons.lessons))}
+        state: State = {"networks": list(self.judges), **self.lessons.state()}
         for network, judge in self.judges.items():
             state |= nest(network, judge.state())
         return state
@@ -75,4 +75,4 @@ class PrecedentMethod:
     @classmethod
     def from_state(cls, state: State, parts: ModelParts) -> Self:
         judges = {network: Judge.from_state(unnest(network, state)) for network in state["networks"]}
-        return cls(parts.counts, judges, Lessons([Lesson(**fields) for fields in state["lessons"]]))
+        return cls(parts, judges, Lessons.from_state(state))

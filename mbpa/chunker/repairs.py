@@ -1,0 +1,120 @@
+"""What holds of chunks whatever a network says: a mark is no preposition, and a word is in one chunk."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from mbpa.numeric.arrays import Flags, Ints
+from mbpa.tagset import Kind, WordClass, chunk_kinds, word_classes
+from mbpa.text.tables import Column, TokenTable
+
+_MARK = re.compile(r"[-‐–—*•◦▪‣●·/\\|()\[\]{}<>]+")
+_TAGS = {**dict.fromkeys("([{", "-LRB-"), **dict.fromkeys(")]}", "-RRB-")}
+_LONGEST_CITATION = 12
+
+
+@dataclass
+class Repairs:
+    words: TokenTable
+    tags: Column
+    chunks: Column
+    is_free: Flags  # [token]: its label was not given
+
+    def apply(self, heads: Ints) -> None:
+        """`heads` is [token] -> token."""
+        self._demote_marks()
+        self._keep_words_whole()
+        self._chunk_citations()
+        self._join_prepositions(heads)
+
+    def _tokens(self, *forms: str) -> list[int]:
+        is_wanted = np.array([form in forms for form in self.words.forms.names])
+        tokens: list[int] = np.flatnonzero(is_wanted[self.words.forms.ids] & self.is_free).tolist()
+        return tokens
+
+    def _label(self, start: int, end: int, kind: str, *, goes_on: bool = False) -> None:
+        """Make these tokens a chunk, or with no kind, put them outside all. What follows opens its own."""
+        names, labels = self.chunks.names, self.chunks.ids
+        labels[start:end] = names.index(f"I-{kind}" if f"I-{kind}" in names else "O")
+        if kind and not goes_on:
+            labels[start] = names.index(f"B-{kind}")
+        if end < len(labels) and (following := names[labels[end]])[0] == "I" and following[2:] != kind:
+            labels[end] = names.index(f"B{following[1:]}")
+
+    def _is_glued(self, token: int) -> bool | None:
+        """Whether no space parts it from the token before; None if the input does not say."""
+        number = self.words.sentence_of[token]
+        sentence, place = self.words.sentences[number], token - self.words.starts[number]
+        if sentence.spacing:
+            return bool(place and not sentence.spacing[place - 1])
+        return (
+            bool(place and sentence.offsets[place - 1][1] == sentence.offsets[place][0])
+            if sentence.offsets
+            else None
+        )
+
+    def _demote_marks(self) -> None:
+        forms, labels, kinds = self.words.forms, self.chunks.ids, chunk_kinds(self.chunks.names)
+        is_mark = np.array([bool(_MARK.fullmatch(form)) for form in forms.names])[forms.ids] & self.is_free
+        goes_on = np.append(np.array([label[0] == "I" for label in self.chunks.names])[labels], False)
+        is_alone = ~goes_on[:-1] & ~goes_on[1:] & (kinds[labels] != Kind.NONE)
+        for token in np.flatnonzero(is_mark & (is_alone | (kinds[labels] == Kind.PP))).tolist():
+            self._label(token, token + 1, "")
+        is_nominal = np.isin(
+            word_classes(self.tags.names), (WordClass.NOUN, WordClass.NAME, WordClass.NUMBER)
+        )
+        for token in np.flatnonzero(is_mark & is_nominal[self.tags.ids]).tolist():
+            if not self.words.sentences[self.words.sentence_of[token]].tags:
+                self.tags.ids[token] = self.tags.names.index(_TAGS.get(forms.at(token), "SYM"))
+
+    def _keep_words_whole(self) -> None:
+        """As "mother-in-law" and "2021-03-15"."""
+        forms, labels, groups = self.words.forms, self.chunks, list[list[int]]()
+        for hyphen in self._tokens("-", "‐", "‑"):
+            is_inner = (
+                0 < hyphen < len(labels.ids) - 1 and self._is_glued(hyphen) and self._is_glued(hyphen + 1)
+            )
+            if not (is_inner and forms.at(hyphen - 1)[-1:].isalnum() and forms.at(hyphen + 1)[:1].isalnum()):
+                continue
+            if groups and groups[-1][1] == hyphen:
+                groups[-1][1] = hyphen + 2
+            else:
+                groups.append([hyphen - 1, hyphen + 2])
+        for start, end in groups:
+            own = [labels.at(token) for token in range(start, end)]
+            if any(label[0] != "I" for label in own[1:]) or own[0].endswith("-PP"):
+                kinds = [label[2:] for label in own if label[2:] not in ("", "PP", "PRT", "SBAR")]
+                kind = "NP" if "NP" in kinds or not kinds else kinds[0]
+                self._label(start, end, kind, goes_on=own[0] == f"I-{kind}")
+
+    def _chunk_citations(self) -> None:
+        """After a preposition, "[3]" is the whole object. In "[3H]thymidine" it is not."""
+        forms, names, labels = self.words.forms, self.chunks.names, self.chunks.ids
+        for start in self._tokens("["):
+            number = self.words.sentence_of[start]
+            first, last = self.words.starts[number : number + 2]
+            inside = [forms.at(token) for token in range(start, min(start + _LONGEST_CITATION, last))]
+            if start == first or not self.chunks.at(start - 1).endswith("-PP") or "]" not in inside:
+                continue
+            end = start + inside.index("]") + 1
+            is_apart = end == last or not forms.at(end)[:1].isalnum() or self._is_glued(end) is False
+            if (
+                is_apart
+                and any(map(str.isdigit, "".join(inside[: end - start])))
+                and inside[end - start :][:1] != ["-"]
+            ):
+                self._label(start, end, "NP")
+                if end < last and names[labels[end]] == "I-NP":
+                    labels[end] = names.index("B-NP")
+
+    def _join_prepositions(self, heads: Ints) -> None:
+        """Two that share an object, as in "before and after lunch", are one preposition."""
+        labels, sentence_of = self.chunks.ids, self.words.sentence_of
+        is_prep = (chunk_kinds(self.chunks.names) == Kind.PP)[labels] & self.is_free
+        is_conjunction = word_classes(self.tags.names)[self.tags.ids] == WordClass.CONJUNCTION
+        first = np.flatnonzero(
+            is_prep[:-2] & is_conjunction[1:-1] & is_prep[2:] & (sentence_of[:-2] == sentence_of[2:])
+        )
+        first = first[(heads[first] > first) | (heads[first + 2] == first)]
+        labels[first + 1] = labels[first + 2] = self.chunks.names.index("I-PP")

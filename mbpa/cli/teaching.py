@@ -1,0 +1,183 @@
+"""The commands of the teaching loop: review, teach, lessons and forget."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import mbpa
+from mbpa.cli import options, terminal
+from mbpa.cli.destination import check_output, lessons_of, writing_model
+from mbpa.corpora.files import STDIN, expand
+from mbpa.errors import MbpaError
+from mbpa.sentence import Sentence
+
+if TYPE_CHECKING:
+    from mbpa.attacher import Attacher
+    from mbpa.methods.precedent.lessons import Lesson
+
+_TaughtModel = Annotated[str, Option("--model", metavar="FOLDER", help="A model that was taught.")]
+
+
+def review(
+    output: Annotated[str, Option("-o", "--output", metavar="FILE", help="An .html, .csv or .jsonl file.")],
+    paths: options.Paths = None,
+    top: Annotated[int, Option(min=1, metavar="N", help="How many PPs to ask about.")] = 100,
+    model: options.Model = None,
+    effort: options.Effort = "balanced",
+    input_format: options.From = None,
+    text_column: options.TextColumn = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Pick the least sure PPs, to correct in a browser or a spreadsheet."""
+    from mbpa.batch.tasks import Target, check_no_overwrite, note_outputs_among_inputs
+    from mbpa.corpora.formats import Reader
+    from mbpa.review.selection import least_sure
+    from mbpa.review.writing import WRITERS
+    from mbpa.runtime.atomic import replacing
+    from mbpa.runtime.locks import locked
+
+    path, inputs = Path(output), paths or [STDIN]
+    if not (write := WRITERS.get(path.suffix.lower())):
+        raise MbpaError(
+            f"{output}: a review is written as {', '.join(WRITERS)}; end the name in one of these"
+        )
+    reader, target = Reader(input_format, encoding, text_column, with_pps=False), Target(path, expand(inputs))
+    check_no_overwrite([target])
+    _check_unanswered(path)
+    with locked(path, wait=False):
+        attached = mbpa.load(model, "precedent", effort=effort).attach(reader.read(target.files))
+        questions = least_sure(terminal.track(attached, "Attaching sentences"), top)
+        note_outputs_among_inputs([target], inputs, path)
+        with replacing(path) as stream:
+            stream.write(write(questions))
+    how = {
+        ".csv": f"Under `correct`, type the anchor, `ok` or `not a PP`, then run `mbpa teach {output}`",
+        ".jsonl": f"Fix each `anchor`, delete the unchecked lines, then run `mbpa teach {output}`",
+    }.get(path.suffix.lower(), "Open it in a browser")
+    terminal.say(f"Wrote {output}, with {len(questions):,} PPs. {how}.")
+
+
+def _check_unanswered(path: Path) -> None:
+    """A sheet that someone has filled in is their only copy of that work."""
+    try:
+        is_answered = path.suffix.lower() == ".csv" and path.is_file() and any(mbpa.extract(path))
+    except MbpaError as error:
+        is_answered = "this row" in str(error)
+    if is_answered:
+        raise MbpaError(f"{path}: it holds answers, which would be lost; choose another name, or delete it")
+
+
+def teach(
+    output: options.NewModel,
+    corrections: Annotated[
+        list[str] | None,
+        Argument(metavar="CORRECTIONS", help="An answered review, our jsonl, a treebank, or a taught model."),
+    ] = None,
+    model: Annotated[
+        str | None,
+        Option("--model", metavar="FOLDER", help="By default the one at -o, or else the bundled one."),
+    ] = None,
+    effort: options.Effort = "balanced",
+    check: Annotated[
+        str | None, Option(metavar="GOLD", help="Score these sentences before and after.")
+    ] = None,
+    input_format: options.From = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Learn corrections at once, without retraining."""
+    given: list[Sentence | Lesson] = []
+    for name in corrections or [STDIN]:
+        given += (
+            lessons_of(mbpa.load(name))
+            if _is_model(name)
+            else mbpa.extract(name, format=input_format, encoding=encoding)
+        )
+    gold = list(mbpa.extract(check)) if check else []
+    with writing_model(output):
+        # Given as its own input, the model at -o moves to the bundled networks.
+        is_moving = any(
+            _is_model(name) and Path(name).resolve() == Path(output).resolve() for name in corrections or ()
+        )
+        goes_on = model is None and _is_model(output) and not is_moving
+        before = mbpa.load(output if goes_on else model, "precedent", effort=effort)
+        after = before.teach(given)
+        check_output(output, keeps=after.lessons())
+        scores = [mbpa.evaluate(each, gold) for each in (before, after)] if check else []
+        after.save(output)
+    sentences = [s for each in given if (s := each if isinstance(each, Sentence) else each.sentence)]
+    was, now = (list(_are_right(each, sentences)) for each in (before, after))
+    mended, taught = sum(map(bool.__lt__, was, now)), len(now) + len(given) - len(sentences)
+    terminal.say(f"Wrote {output}{', going on from what it held' * goes_on}. PPs taught: {taught:,}.")
+    terminal.say(
+        f"{was.count(False):,} were wrong before, and {mended:,} of those are right now; "
+        f"in all, {sum(now):,} of {len(now):,} are."
+    )
+    if scores:
+        terminal.say(
+            f"Accuracy on {check}: {scores[0].accuracy:.2f}% before, {scores[1].accuracy:.2f}% after."
+        )
+
+
+def _is_model(name: str) -> bool:
+    return Path(name, "model.json").is_file()
+
+
+def _are_right(attacher: "Attacher", corrections: Sequence[Sentence]) -> Iterator[bool]:
+    for wanted, got in zip(
+        corrections, attacher.attach(Sentence(s.tokens) for s in corrections), strict=True
+    ):
+        anchors = {token: pp.anchor for pp in got.pps or () for token in range(*pp.prep)}
+        for pp in wanted.pps or ():
+            if not pp.is_pp:
+                yield pp.prep[1] - 1 not in anchors
+            elif pp.anchor is not None:
+                yield anchors.get(pp.prep[1] - 1) in (pp.accept if pp.anchor in pp.accept else [pp.anchor])
+
+
+def lessons(
+    model: _TaughtModel,
+    output_format: Annotated[str, Option("--to", metavar="table|jsonl", help="How to list them.")] = "table",
+) -> None:
+    """List what a model was taught."""
+    from mbpa.corpora.fields import as_json
+    from mbpa.view.listing import printable
+
+    if output_format not in ("table", "jsonl"):
+        raise MbpaError(f"lessons cannot be listed as {output_format!r}; choose table or jsonl")
+    known = lessons_of(mbpa.load(model))
+    if output_format == "jsonl":
+        sys.stdout.buffer.writelines(as_json(lesson.as_dict()) + b"\n" for lesson in known)
+    elif known:
+        rows = [
+            (
+                str(each.id),
+                each.phrase,
+                each.anchor or "(not a PP)",
+                each.source,
+                each.sentence.text if each.sentence else "(not kept)",
+            )
+            for each in known
+        ]
+        terminal.show(
+            terminal.table(
+                ("id", "phrase", "anchor", "from", "sentence"), [list(map(printable, row)) for row in rows]
+            )
+        )
+    else:
+        terminal.say(f"{model} has no lessons.")
+
+
+def forget(
+    ids: Annotated[list[int], Argument(metavar="ID", help="As `mbpa lessons` lists them.")],
+    model: _TaughtModel,
+    output: options.NewModel,
+) -> None:
+    """Take lessons back."""
+    with writing_model(output):
+        before = mbpa.load(model, "precedent")
+        check_output(output, keeps=before.lessons())
+        (after := before.forget(ids)).save(output)
+    terminal.say(f"Wrote {output}. Lessons forgotten: {len(set(ids)):,}; left: {len(after.lessons()):,}.")

@@ -1,0 +1,1 @@
+"""Taking the prose out of markup, with offsets that still point into the source."""

@@ -1,0 +1,65 @@
+"""Markdown. The parser gives each block's lines; its text is then found in them from left to right."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import accumulate
+from typing import Any
+
+from markdown_it import MarkdownIt
+
+from mbpa.corpora.markup.html import ProseParser
+from mbpa.corpora.markup.prose import Prose
+from mbpa.sentence import Paragraph
+
+_FRONT_MATTER = re.compile(
+    r"\A(---|\+\+\+)\s*[\r\n]\w+\s*[:=].*?[\r\n](---|\+\+\+|\.\.\.)[ \t]*(?=[\r\n]|\Z)", re.DOTALL
+)
+# What closes a link: its target or its reference.
+_LINK_END = re.compile(r"\](\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\])?|>")
+
+
+def read(lines: Iterable[str], source: str) -> Iterator[Paragraph]:
+    lines = list(lines)
+    line_starts = [0, *accumulate(map(len, lines))]
+    text = _FRONT_MATTER.sub(lambda found: re.sub(r"[^\r\n]", " ", found[0]), "".join(lines))
+    parser = MarkdownIt("commonmark").enable(["table", "strikethrough"]).disable("text_join")
+    prose, cursor = Prose(source), 0
+    for block in parser.parse(text):
+        if not block.map or block.type not in ("inline", "html_block"):
+            continue
+        start, end, line = (
+            line_starts[block.map[0]],
+            line_starts[min(block.map[1], len(lines))],
+            block.map[0] + 1,
+        )
+        if block.type == "html_block":
+            (inner := ProseParser(prose, start, line)).feed(text[start:end])
+            inner.close()
+        else:
+            start = max(start, cursor)  # a table's cells share their line
+            start = max(text.find(block.content.partition("\n")[0], start, end), start)
+            cursor = _add_inline(block.children or [], text, start, end, line, prose)
+        prose.end_paragraph()
+        yield from prose.taken()
+
+
+def _add_inline(tokens: list[Any], text: str, cursor: int, end: int, line: int, prose: Prose) -> int:
+    for token in tokens:
+        if token.type in ("softbreak", "hardbreak") or re.match(
+            r"<br\b", token.content * (token.type == "html_inline")
+        ):
+            prose.add(" ", cursor, line)
+        if token.type in ("link_close", "image"):
+            cursor = found.end() if (found := _LINK_END.search(text, cursor, end)) else cursor
+        elif token.type == "text_special":
+            if (at := text.find(token.markup, cursor, end)) >= 0:
+                cursor = at + len(token.markup)
+                prose.add(token.content, at, line, cursor)
+        else:
+            # Word by word, since a code span or a tag may run over a line end.
+            for part in re.findall(r"\S+|\s+", token.content):
+                if (at := cursor if part.isspace() else text.find(part, cursor, end)) >= 0:
+                    cursor = at + len(part) * (not part.isspace())
+                    if token.type != "html_inline":
+                        prose.add(part, at, line)
+    return cursor

@@ -1,0 +1,51 @@
+"""Gathering paragraphs from scattered parts of a source."""
+
+from array import array
+
+from mbpa.sentence import Paragraph
+
+_LONGEST = 100_000
+
+
+class Prose:
+    def __init__(self, source: str | None) -> None:
+        self.source, self._finished = source, list[Paragraph]()
+        self._line = 0
+        self._begin()
+
+    def add(self, text: str, start: int, line: int, end: int | None = None) -> None:
+        """Text that stands at `start`; or, given `end`, that the source up to there stands for."""
+        if not self._parts and not text.strip():
+            return
+        if len(text) > _LONGEST and end is None:
+            for at in range(0, len(text), 1000):
+                self.add(text[at : at + 1000], start + at, line)
+            return
+        if len(self._starts) > _LONGEST:
+            cut = text.find(". ") + 1 or (text.find(" ") if len(self._starts) > 2 * _LONGEST else 0)
+            if end is None and cut > 0:
+                self._append(text[:cut], start, None)
+                text, start = text[cut:], start + cut
+                self.end_paragraph()
+        self._line = self._line or line
+        self._append(text, start, end)
+
+    def end_paragraph(self) -> None:
+        if (text := "".join(self._parts)).strip():
+            self._finished.append(
+                Paragraph(text, 0, self.source, self._line, None, (self._starts, self._ends))
+            )
+        self._begin()
+
+    def taken(self) -> list[Paragraph]:
+        """The paragraphs that were finished since the last call."""
+        finished, self._finished = self._finished, []
+        return finished
+
+    def _append(self, text: str, start: int, end: int | None) -> None:
+        self._parts.append(text)
+        self._starts.extend(range(start, start + len(text)) if end is None else [start] * len(text))
+        self._ends.extend(range(start + 1, start + len(text) + 1) if end is None else [end] * len(text))
+
+    def _begin(self) -> None:
+        self._parts, self._starts, self._ends, self._line = list[str](), array("q"), array("q"), 0

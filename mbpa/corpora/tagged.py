@@ -1,0 +1,61 @@
+"""word/TAG: a sentence a line, or as in the Penn Treebank's .pos files, over lines with NPs in brackets."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+
+from mbpa.corpora.brackets import unescape
+from mbpa.corpora.records import Block, Item, filled_lines, parsed
+from mbpa.corpora.tags import as_penn, is_tag
+from mbpa.errors import InputError
+from mbpa.sentence import Sentence
+
+_RULE = re.compile(r"={5,}|\*x\*")
+_CLOSING = re.compile(r"(\S+/(''|\)|-RRB-)\s*)+")
+
+
+def is_tagged(lines: Sequence[str]) -> bool:
+    words = [
+        word for line in lines if not _RULE.match(line) for word in line.split() if word not in ("[", "]")
+    ]
+    tags = [tag for form, _, tag in (word.rpartition("/") for word in words) if form and tag]
+    is_shaped = len(tags) >= 3 and all(re.fullmatch(r"[^a-z0-9]{1,8}|[A-Z]+[0-9]", tag) for tag in tags)
+    return len(tags) >= max(2, 0.9 * len(words)) and (is_shaped or sum(map(is_tag, tags)) >= 0.8 * len(tags))
+
+
+def read(lines: Iterable[str], source: str) -> Iterator[Item]:
+    def parse(record: Block) -> list[Sentence]:
+        words, tags = [], []
+        for number, line in record:
+            for word, slash, tag in (each.rpartition("/") for each in line.split()):
+                if word and tag:
+                    words.append(unescape(word))
+                    tags.append(as_penn(tag))
+                elif not (is_penn and not slash and tag in "[]"):
+                    raise InputError(
+                        source, number, f"{word + slash + tag!r} is not word/TAG; add what it lacks"
+                    )
+        return [Sentence(words, tags, source=source, line=record[0][0])] if words else []
+
+    top = list(islice(filled := filled_lines(lines), 200))
+    is_penn = any(_RULE.match(line) or line.lstrip().startswith("[ ") for _, line in top)
+    return parsed(
+        _penn_records(chain(top, filled)) if is_penn else ([each] for each in chain(top, filled)), parse
+    )
+
+
+def _penn_records(lines: Iterable[tuple[int, str]]) -> Iterator[Block]:
+    """A sentence ends at a rule, or after a full stop and the marks that close with it."""
+    record: Block = []
+    for number, line in lines:
+        for part in [line] if _RULE.match(line) else filter(None, re.split(r"(?<=/\.)\s+", line.strip())):
+            has_ended = bool(record) and record[-1][1].endswith("/.")
+            if has_ended and (closing := _CLOSING.match(part)):
+                record.append((number, closing[0]))
+                part = part[closing.end() :]
+            if has_ended or _RULE.match(part):
+                yield record
+                record = []
+            if part and not _RULE.match(part):
+                record.append((number, part))
+    yield record

@@ -1,0 +1,45 @@
+"""Telling tags from words, and turning other tag sets into the Penn Treebank's."""
+
+import re
+
+PENN = frozenset(
+    """CC CD DT EX FW IN JJ JJR JJS LS MD NN NNP NNPS NNS PDT POS PRP PRP$ RB RBR RBS RP SYM TO UH VB VBD VBG
+    VBN VBP VBZ WDT WP WP$ WRB HYPH NFP ADD AFX GW XX -LRB- -RRB- ( ) . , : `` '' " $ #""".split()
+)
+UNIVERSAL = {
+    "ADJ": "JJ", "ADP": "IN", "ADV": "RB", "AUX": "VB", "CCONJ": "CC", "DET": "DT", "INTJ": "UH",
+    "NOUN": "NN", "NUM": "CD", "PART": "RP", "PRON": "PRP", "PROPN": "NNP", "PUNCT": ".",
+    "SCONJ": "IN", "SYM": "SYM", "VERB": "VB", "X": "FW",
+}  # fmt: skip
+_BROWN = {
+    brown: entry.split()[0]
+    for entry in """CC cc; CD cd; DT at dt dti dts dtx; PDT abl abn abx; EX ex; IN in cs; JJ jj ap od;
+        JJR jjr; JJS jjs jjt; MD md; NN nn nr pn nil; NNS nns nrs; NNP np; NNPS nps;
+        PRP ppl ppls ppo pps ppss pp$$;
+        PRP$ pp; RB rb ql qlp rn *; RBR rbr; RBS rbt; RP rp; TO to; UH uh; VB vb be do hv; VBP bem ber;
+        VBD vbd bed bedz dod hvd; VBG vbg beg hvg; VBN vbn ben hvn; VBZ vbz bez doz hvz; WDT wdt;
+        WP wpo wps wp; WRB wql wrb; : --; '' '""".split(";")
+    for brown in entry.split()[1:]
+}
+# TreeTagger's English tags differ from the Penn Treebank's in these.
+_TREE_TAGGER = {"SENT": ".", "NP": "NNP", "NPS": "NNPS", "PP": "PRP", "PP$": "PRP$", "IN/that": "IN"}
+_STTS = re.compile(
+    r"A(RT|PPR(ART)?|DJ[AD])|NE|KO(N|US)|V[VAM](FIN|INF|PP|IMP)|P(PER|POSAT|TK[A-Z]+)|CARD|\$[.,(]"
+)
+_BROWN_EXTRAS = re.compile(r"^fw-|(-(tl|hl|nc))+$|(?<=.)\+.*|(?<=[a-z])\*")
+
+
+def is_tag(text: str) -> bool:
+    return text in PENN or text in UNIVERSAL or as_penn(text) != text or bool(_STTS.fullmatch(text))
+
+
+def as_penn(tag: str) -> str:
+    """A Brown or TreeTagger tag as the nearest Penn tag. Others stay; of `JJ|NN`, the first."""
+    if tag in PENN:
+        return tag
+    if re.fullmatch("V[VH][DGNPZ]?", tag):
+        return f"VB{tag[2:]}"
+    base = _BROWN_EXTRAS.sub("", tag.lower())
+    brown = _BROWN.get(base) or _BROWN.get(base.rstrip("$")) or (base in PENN and base)
+    first = tag.partition("|")[0]
+    return _TREE_TAGGER.get(tag) or (first if first in PENN else brown or tag)

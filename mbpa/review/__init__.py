@@ -1,0 +1,1 @@
+"""Finding the PPs most worth a look, and asking a person about them."""
