@@ -1,16 +1,19 @@
 """The bundled model on the gold files: accuracy, the memory's vote, teaching, and reattaching.
 
-python -m experiments.accuracy SHARED [scores] [vote] [teach] [reattach]
+python -m experiments.accuracy SHARED [scores] [others] [vote] [teach] [alike] [curve] [reattach]
 """
 
 import argparse
+import json
 import random
 import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
+from statistics import mean
 
 import mbpa
 from experiments import data
@@ -18,39 +21,41 @@ from mbpa import PP, Evaluation, Sentence
 from mbpa.attacher import Attacher
 from mbpa.cli.terminal import table
 from mbpa.evaluation.parses import parse_pps
-from mbpa.model.parts import Model
+from mbpa.model.parts import EFFORTS
+from mbpa.review.selection import least_sure
 
 Gold = dict[str, list[Sentence]]
 
 
 def scores(gold: Gold, _: Path) -> None:
-    attacher, rows = mbpa.load(), []
-    for name, sentences in gold.items():
-        own = mbpa.evaluate(attacher, sentences)
+    rows = []
+    for (name, sentences), effort in product(gold.items(), EFFORTS):
+        own = mbpa.evaluate(mbpa.load(effort=effort), sentences)
         details = own.not_retrieved, own.extra, own.accuracy_of_surest_70, f"{own.calibration_error:.3f}"
-        others = [
-            mbpa.evaluate(attacher.using(method), sentences).accuracy for method in attacher.methods[1:]
-        ]
-        rows.append((name, own.accuracy, *details, *others))
-    print(
-        table(
-            ("gold", "precedent", "not retrieved", "extra", "surest 70", "ECE", *attacher.methods[1:]), rows
-        )
-    )
+        rows.append((name, effort, own.accuracy, *details))
+    print(table(("gold", "effort", "accuracy", "not retrieved", "extra", "surest 70", "ECE"), rows))
+
+
+def others(gold: Gold, _: Path) -> None:
+    methods = (attacher := mbpa.load()).methods[1:]
+    rows = [
+        (name, *(mbpa.evaluate(attacher.using(method), sentences).accuracy for method in methods))
+        for name, sentences in gold.items()
+    ]
+    print(table(("gold", *methods), rows))
 
 
 def vote(gold: Gold, _: Path) -> None:
-    model, results = Model.open(), defaultdict(list)
-    method = model.method("precedent")
-    for weight in (method.settings.vote_weight, 0.0, 1.0):
-        method.settings = replace(method.settings, vote_weight=weight)
-        for name, sentences in gold.items():
-            results[name].append(mbpa.evaluate(Attacher(model), sentences))
-    rows = [
-        (name, *(r.accuracy for r in own), own[0].steps["memory"]["proportion"])
-        for name, own in results.items()
-    ]
-    print(table(("gold", "default", "vote off", "vote alone", "voted on %"), rows))
+    rows = []
+    for effort in EFFORTS:
+        attacher = mbpa.load(effort=effort)
+        voted = [mbpa.evaluate(attacher, sentences) for sentences in gold.values()]
+        for judge in attacher._model.method("precedent").judges.values():
+            judge.settings = replace(judge.settings, vote_weight=0.0)
+        unvoted = [mbpa.evaluate(attacher, sentences) for sentences in gold.values()]
+        share = mean(result.steps["memory"]["proportion"] for result in voted)
+        rows.append((effort, share, *(mean(r.accuracy for r in each) for each in (voted, unvoted))))
+    print(table(("effort", "voted on %", "mean accuracy", "vote off"), rows))
 
 
 def teach(gold: Gold, _: Path) -> None:
@@ -58,23 +63,64 @@ def teach(gold: Gold, _: Path) -> None:
     before = {name: mbpa.evaluate(attacher, sentences) for name, sentences in gold.items()}
     for name in (name for name in gold if name.endswith("-dev")):
         mistaken = sorted({outcome.sentence for outcome in before[name].outcomes if not outcome.is_correct})
-        lessons = [gold[name][number] for number in random.Random(0).sample(mistaken, 100)]
+        lessons = [
+            gold[name][number] for number in random.Random(0).sample(mistaken, min(100, len(mistaken)))
+        ]
         started = time.perf_counter()
         taught = attacher.teach(lessons)
         taken = time.perf_counter() - started
-        losses = [
-            before[other].accuracy - mbpa.evaluate(taught, gold[other]).accuracy
-            for other in gold
-            if other != name
-        ]
+        right = min(mbpa.evaluate(Attacher(taught._model, effort=e), lessons).accuracy for e in EFFORTS)
+        losses = [before[n].accuracy - mbpa.evaluate(taught, gold[n]).accuracy for n in gold if n != name]
         moved = list(_transplanted(attacher, lessons, gold[name]))
         carried = [mbpa.evaluate(each, moved).accuracy for each in (attacher, taught)]
-        rows.append((name, taken, mbpa.evaluate(taught, lessons).accuracy, max(losses), len(moved), *carried))
+        rows.append((name, taken, right, max(losses, default=0), len(moved), *carried))
     print(
         table(
             ("taught from", "seconds", "then right", "worst loss", "new sentences", "before", "after"), rows
         )
     )
+
+
+def alike(gold: Gold, shared: Path) -> None:
+    attacher, rows = mbpa.load(), []
+    cases = list(map(json.loads, (shared / "cases/alike.jsonl").read_text().splitlines()))
+    before = {name: mbpa.evaluate(attacher, sentences).accuracy for name, sentences in gold.items()}
+
+    def sentences(key: str, reading: str) -> Iterator[Sentence]:
+        for case in (each[key] for each in cases):
+            prep, anchor = tuple(case["prep"]), case[reading]
+            yield Sentence(case["tokens"], pps=[PP(prep, prep, prep[1] - 1, anchor, accept=[anchor])])
+
+    for reading in ("verb", "noun"):
+        taught = attacher.teach(sentences("taught", reading))
+        follow = [mbpa.evaluate(each, sentences("alike", reading)).accuracy for each in (attacher, taught)]
+        rows.append(
+            (reading, *follow, max(before[n] - mbpa.evaluate(taught, gold[n]).accuracy for n in gold))
+        )
+    print(table(("taught for the", "follow, untaught", "taught", "worst loss"), rows))
+
+
+def curve(gold: Gold, _: Path) -> None:
+    """PPs from the first half of a file are answered by its gold, and the second half is scored."""
+    attacher, rows = mbpa.load(), []
+    for name, sentences in gold.items():
+        pool, rest = sentences[: len(sentences) // 2], sentences[len(sentences) // 2 :]
+        right = {(*s.tokens, pp.prep[1]): pp for s in pool for pp in s.pps}
+        attached = list(attacher.attach(Sentence(s.tokens) for s in pool))
+        reviewed = [(question.sentence, question.pp) for question in least_sure(attached, 1000)]
+        everything = [(sentence, pp) for sentence in attached for pp in sentence.pps]
+        untaught = mbpa.evaluate(attacher, rest).accuracy
+        for how, asked in (
+            ("reviewed", reviewed),
+            ("random", random.Random(0).sample(everything, len(everything))),
+        ):
+            answers = [
+                Sentence(s.tokens, pps=[right.get((*s.tokens, pp.prep[1])) or replace(pp, is_pp=False)])
+                for s, pp in asked
+            ]
+            taught = (attacher.teach(answers[:size]) for size in (50, 200, 1000))
+            rows.append((name, how, untaught, *(mbpa.evaluate(each, rest).accuracy for each in taught)))
+    print(table(("gold", "chosen", "untaught", "50", "200", "1,000"), rows))
 
 
 def _transplanted(attacher: Attacher, lessons: list[Sentence], hosts: list[Sentence]) -> Iterator[Sentence]:
@@ -139,7 +185,7 @@ def reattach(gold: Gold, cache: Path) -> None:
 
 
 def main() -> None:
-    tasks = {task.__name__: task for task in (scores, vote, teach, reattach)}
+    tasks = {task.__name__: task for task in (scores, others, vote, teach, alike, curve, reattach)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("shared", type=Path)
     parser.add_argument("names", nargs="+", choices=tasks)
@@ -147,9 +193,11 @@ def main() -> None:
     parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir()), help="for spaCy's parses")
     arguments = parser.parse_args()
     files = sorted((arguments.shared / "bench/gold").glob(f"{arguments.gold}.jsonl"))
-    gold = {file.stem: list(mbpa.extract(file)) for file in files}
+    gold = {
+        file.stem: list(mbpa.extract(file)) for file in files if not file.stem.startswith(("frames", "roles"))
+    }
     for name in arguments.names:
-        tasks[name](gold, arguments.cache)
+        tasks[name](gold, arguments.cache if name == "reattach" else arguments.shared)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Speed and memory, each beside a peer in the same run.
 
-    python -m experiments.benchmark SHARED [spacy] [parser] [component] [start] [scale] [knn]
+    python -m experiments.benchmark SHARED [spacy] [component] [start] [scale] [knn]
 
 SHARED holds corpora/ and bench/. The peers are spaCy's en_core_web_sm and TiMBL.
 """
@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,9 +28,7 @@ from mbpa.corpora.formats import read_any
 from mbpa.features.candidates import PAPER_CANDIDATES, pair_up
 from mbpa.learners.timbl import TimblClassifier
 from mbpa.methods.paper import classifier as paper
-from mbpa.model.parts import Model
-from mbpa.text.batches import batched
-from mbpa.text.tables import TokenTable
+from mbpa.model.parts import EFFORTS, Model
 
 MBPA = sys.executable, "-m", "mbpa"
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -77,16 +76,21 @@ class Benchmarks:
 
     def spacy(self) -> None:
         text = self.text(1_000_000)
-        command = *MBPA, "attach", text, "--to", "jsonl"
-        cost(*MBPA, "attach", self.text(20_000))  # so that nothing is left to compile
+        command = *MBPA, "attach", text, "--to", "jsonl", "--effort"
         # A shared machine's speed drifts, so ours runs again and again on one core while spaCy has the other.
         with ThreadPoolExecutor(1) as thread:
-            peer, runs = thread.submit(cost, sys.executable, self.shared / "bench/spacy_peer.py", text), []
-            while not peer.done():
-                runs.append(cost(*command))
-        ours, theirs = Cost(*np.mean(runs, axis=0)), peer.result()
-        print(f"1M words to jsonl: mbpa {ours} (mean of {len(runs)} runs); spaCy {theirs}")
-        print(f"{theirs.seconds / ours.seconds:.1f} times as fast")
+            peer = thread.submit(cost, sys.executable, self.shared / "bench/spacy_peer.py", text)
+            runs: dict[str, list[Cost]] = {effort: [] for effort in EFFORTS}
+            for effort in cycle(EFFORTS):
+                if peer.done() and runs[effort]:
+                    break
+                runs[effort].append(cost(*command, effort))
+        print(f"1M words to jsonl: spaCy {peer.result()}")
+        for effort, own in runs.items():
+            ours = Cost(*np.mean(own, axis=0))
+            print(
+                f"{effort}: {ours} ({len(own)} runs), {peer.result().seconds / ours.seconds:.1f} times as fast"
+            )
 
     def start(self) -> None:
         command = *MBPA, "attach", "--text", "I eat a pizza with olives."
@@ -103,15 +107,6 @@ class Benchmarks:
         is_same = filecmp.cmp(self.folder / "1.jsonl", self.folder / "2.jsonl", shallow=False)
         print(f"1M words: {little}. 10M words: {one}; two jobs {two}")
         print(f"Two jobs: {one.seconds / two.seconds:.2f} times as fast; the same bytes: {is_same}")
-
-    def parser(self) -> None:
-        parser = Model.open().parser
-        batches = [parser.tokenizer.split(items) for items in batched(read_any(self.text(200_000)))]
-        parser.parse(batches[0])
-        taken = seconds(lambda: [parser.tag_and_chunk(TokenTable(parsed)) and None for parsed in batches])
-        print(
-            f"Tags and chunks: {sum(len(s.tokens) for b in batches for s in b) / taken:,.0f} tokens a second"
-        )
 
     def component(self) -> None:
         import spacy
@@ -148,7 +143,7 @@ class Benchmarks:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("shared", type=Path)
-    parser.add_argument("names", nargs="+", choices=["spacy", "parser", "component", "start", "scale", "knn"])
+    parser.add_argument("names", nargs="+", choices=["spacy", "component", "start", "scale", "knn"])
     parser.add_argument("--model", type=Path, help="whose `paper` memory the knn benchmark searches")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):

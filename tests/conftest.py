@@ -1,4 +1,5 @@
 import io
+import shutil
 import sys
 from types import SimpleNamespace
 
@@ -54,3 +55,15 @@ def run(monkeypatch, capfd):
         return SimpleNamespace(code=code or 0, out=out, err=err)
 
     return run
+
+
+@pytest.fixture
+def tab():
+    """A page in a real browser, which is kept off the network."""
+    api = pytest.importorskip("playwright.sync_api", reason="playwright is in the `dev` extra")
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("chromium is not installed")
+    with api.sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        yield browser.new_context(offline=True).new_page()
+        browser.close()

@@ -72,6 +72,8 @@ class ProseParser(HTMLParser):
         self._in_sentence |= ("class", "sentence") in attrs
         if tag in _HIDDEN:
             self._hidden.append(tag)
+        elif self._hidden:
+            return
         elif self.is_fragment and tag not in _INLINE and not _ANY_KNOWN_TAG.fullmatch(tag):
             self.handle_data(self.get_starttag_text() or "")
         elif tag in ("br", "break") and not self._is_after_break:
@@ -86,10 +88,10 @@ class ProseParser(HTMLParser):
 
     def handle_endtag(self, tag: str) -> None:
         if tag in self._hidden:
-            del self._hidden[self._hidden.index(tag) :]
+            del self._hidden[-1 - self._hidden[::-1].index(tag) :]
         elif tag in ("body", "main", "article"):
             self._hidden.clear()
-        elif tag not in _INLINE:
+        elif tag not in _INLINE and not self._hidden:
             self._in_sentence = False
             self.prose.end_paragraph()
 

@@ -14,9 +14,9 @@ from mbpa.tagset import head_token
 WordVectors = Callable[[Sequence[str]], Floats]
 
 # Chosen on the development sets. A lesson's pull, in logits, grows with the mean cosine above a floor.
-LEAST_LIKENESS, PULL = 0.2, 60.0
+LEAST_LIKENESS, PULL = 0.22, 80.0
 # No word counts for more than this, or one shared word would make up for two unrelated ones.
-_MOST_LIKENESS = 0.5
+_MOST_LIKENESS = 0.35
 # A call with longer odds than this, in logits, is not open.
 _MOST_PULL = 8.0
 # Our probability for an anchor that is not among the listed alternatives.
@@ -26,7 +26,7 @@ _STEPS = 127
 
 
 class Rivalry(NamedTuple):
-    """A PP that follows a noun, and might modify that or the verb before it. Words are lemmas."""
+    """A PP that follows a noun, and might modify that or the verb before it. Words are lower case."""
 
     preposition: str
     verb: str
@@ -51,13 +51,9 @@ def _rivals(sentence: Sentence) -> Iterator[tuple[PP, int, int]]:
 
 
 def _words(sentence: Sentence, pp: PP, verb: int, noun: int) -> tuple[str, str, str, str]:
-    lemmas = sentence.lemmas or sentence.tokens
-    return (
-        sentence.words(pp.prep).lower(),
-        lemmas[verb].lower(),
-        lemmas[noun].lower(),
-        lemmas[pp.object].lower(),
-    )
+    """As written: a lemma may be no word that the vectors know, as "binocular" is not."""
+    first, second, object_ = (sentence.tokens[token].lower() for token in (verb, noun, pp.object))
+    return sentence.words(pp.prep).lower(), first, second, object_
 
 
 def rivalry_of(answer: Sentence, prep: Span, anchor: int) -> Rivalry | None:

@@ -1,0 +1,93 @@
+import json
+from pathlib import Path
+
+import pytest
+
+import mbpa
+from mbpa import PP, Sentence
+from mbpa.model.parts import EFFORTS
+from tests.support import PROSE, ROOT, SHARED, links, needs_corpora
+
+TELESCOPE = ["I", "saw", "the", "man", "with", "the", "telescope", "."]
+
+
+def telescope(anchor, **options):
+    return Sentence(TELESCOPE, pps=[PP((4, 5), (4, 7), 6, anchor, **options)])
+
+
+@pytest.mark.parametrize(("anchor", "word"), [(1, "spotted"), (3, "woman")])
+def test_a_lesson_reaches_similar_words(attacher, anchor, word):
+    taught = attacher.teach([telescope(anchor)])
+    assert links(taught("She spotted a woman with binoculars.")) == [("with", word)]
+    assert links(taught("I eat a pizza with olives.")) == [("with", "pizza")]
+    assert links(taught("I eat a pizza with a fork.")) == [("with", "eat")]
+
+
+def test_the_lesson_behind_a_like_sentence_is_cited(attacher):
+    text = "She spotted a woman with binoculars."
+    taught = attacher.teach([telescope(3 if attacher(text)[0].pps[0].anchor == 1 else 1)])
+    (explanation,) = taught.explain(text)
+    assert explanation.pp.step == "taught"
+    assert explanation.precedents[0].object == "telescope"
+
+
+@pytest.mark.parametrize("effort", EFFORTS)
+def test_what_is_no_pp_goes_at_every_effort(attacher, tmp_path, effort):
+    attacher.teach([telescope(None, is_pp=False)]).save(tmp_path / "model")
+    (sentence,) = mbpa.load(tmp_path / "model", effort=effort).attach([Sentence(TELESCOPE)])
+    assert sentence.pps == [] and "B-PP" not in sentence.chunks
+
+
+def test_forgetting_everything_gives_the_untaught_bytes(run, tmp_path, attacher):
+    sentences = attacher(PROSE)
+    for pp in (pp for sentence in sentences for pp in sentence.pps if pp.alternatives):
+        pp.anchor = pp.alternatives[0][0]
+    attacher.teach(sentences).save(model := tmp_path / "model")
+    ids = [
+        json.loads(line)["id"] for line in run("lessons", "--model", model, "--to", "jsonl").out.splitlines()
+    ]
+    assert len(ids) == sum(len(sentence.pps) for sentence in sentences)
+    run("forget", *ids, "--model", model, "-o", blank := tmp_path / "blank")
+    untaught, taught, forgotten = (
+        run("attach", "--to", "jsonl", "--text", PROSE, *options).out
+        for options in ((), ("--model", model), ("--model", blank))
+    )
+    assert forgotten == untaught != taught
+
+
+def test_forgetting_a_lesson_brings_back_the_one_before(attacher):
+    taught = attacher.teach([telescope(1)]).teach([telescope(3)])
+    assert [(lesson.id, lesson.anchor) for lesson in taught.lessons()] == [(1, "saw"), (2, "man")]
+    assert links(taught.attach([Sentence(TELESCOPE)])) == [("with", "man")]
+    assert links(taught.forget([2]).attach([Sentence(TELESCOPE)])) == [("with", "saw")]
+    with pytest.raises(mbpa.MbpaError, match="no lesson 7"):
+        taught.forget([7])
+
+
+def test_a_second_teach_keeps_the_first_lessons(run, tmp_path):
+    for tokens in (TELESCOPE, ["We", "fed", "the", "cat", "in", "the", "yard"]):
+        record = {"tokens": tokens, "pps": [{"prep": [4, 5], "object": 6, "anchor": 3}]}
+        assert run("teach", "-o", tmp_path / "model", stdin=json.dumps(record).encode()).code == 0
+    assert [lesson.anchor for lesson in mbpa.load(tmp_path / "model").lessons()] == ["man", "cat"]
+
+
+def test_the_lessons_of_format_1_move_to_the_bundled_networks(run, tmp_path):
+    old = Path(ROOT, "tests/model/format-1")
+    assert run("teach", old, "-o", tmp_path / "model").code == 0
+    before, after = (
+        [(each.phrase, each.anchor) for each in mbpa.load(m).lessons()] for m in (old, tmp_path / "model")
+    )
+    assert before == after != []
+
+
+@needs_corpora
+@pytest.mark.parametrize("reading", ["verb", "noun"])
+def test_three_in_four_like_sentences_follow(attacher, reading):
+    cases = list(map(json.loads, (SHARED / "cases/alike.jsonl").read_text().splitlines()))
+
+    def sentences(key):
+        for case in (each[key] for each in cases):
+            prep, anchor = tuple(case["prep"]), case[reading]
+            yield Sentence(case["tokens"], pps=[PP(prep, prep, prep[1] - 1, anchor, accept=[anchor])])
+
+    assert mbpa.evaluate(attacher.teach(sentences("taught")), sentences("alike")).accuracy >= 75

@@ -1,0 +1,94 @@
+import csv
+import io
+import json
+
+import pytest
+
+import mbpa
+from tests.support import PROSE, SHARED, links, needs_corpora
+
+TELESCOPE = "I saw the man with the telescope."
+
+
+def answered_sheet(run, folder, text, answer, *, delimiter=",", encoding="utf-8"):
+    run("review", "-o", sheet := folder / "review.csv", stdin=text.encode())
+    rows = list(csv.DictReader(io.StringIO(sheet.read_text(encoding="utf-8-sig"))))
+    rows[0]["correct"] = answer
+    with sheet.open("w", encoding=encoding, newline="") as stream:
+        writer = csv.DictWriter(stream, list(rows[0]), delimiter=delimiter)
+        writer.writeheader()
+        writer.writerows(rows)
+    return sheet
+
+
+def test_the_least_sure_are_asked_about(run, tmp_path, attacher):
+    run("review", "--top", 3, "-o", path := tmp_path / "review.jsonl", stdin=PROSE.encode())
+    asked = [pp["confidence"] for line in path.read_text().splitlines() for pp in json.loads(line)["pps"]]
+    assert sorted(asked) == sorted(pp.confidence for s in attacher(PROSE) for pp in s.pps)[:3]
+
+
+def test_repeats_are_shown_once_and_counted(run, tmp_path):
+    run("review", "-o", path := tmp_path / "review.csv", stdin=f"{TELESCOPE}\n\n".encode() * 3)
+    (row,) = csv.DictReader(io.StringIO(path.read_text(encoding="utf-8-sig")))
+    assert (row["phrase"], row["count"]) == ("with the telescope", "3")
+
+
+@pytest.mark.parametrize("saved", [(",", "utf-8"), (";", "cp1252"), ("\t", "utf-16"), (",", "utf-8-sig")])
+@pytest.mark.parametrize("word", ["saw", "Man"])
+def test_a_sheet_is_taught_as_spreadsheets_save_it(run, tmp_path, saved, word):
+    text = "Zoë saw the man with the telescope."
+    sheet = answered_sheet(run, tmp_path, text, word, delimiter=saved[0], encoding=saved[1])
+    assert run("teach", sheet, "-o", tmp_path / "model").code == 0
+    assert links(mbpa.load(tmp_path / "model")(text)) == [("with", word.lower())]
+
+
+@pytest.mark.parametrize(("word", "cause"), [("dog", "is no word"), ("man", "occurs twice")])
+def test_a_word_that_names_no_one_token_is_reported_by_row(run, tmp_path, word, cause):
+    sheet = answered_sheet(run, tmp_path, "One man saw another man with a telescope.", word)
+    result = run("teach", sheet, "-o", tmp_path / "model")
+    assert result.code == 1 and "line 2" in result.err and cause in result.err
+    assert not (tmp_path / "model").exists()
+
+
+def test_an_answered_sheet_is_not_overwritten(run, tmp_path):
+    before = (sheet := answered_sheet(run, tmp_path, TELESCOPE, "ok")).read_bytes()
+    assert run("review", "-o", sheet, stdin=PROSE.encode()).code == 1
+    assert sheet.read_bytes() == before
+
+
+def test_from_a_click_to_a_changed_answer(run, tmp_path, attacher, tab):
+    text = f"{TELESCOPE} The roof of the barn fell."
+    run("review", "-o", page := tmp_path / "review.html", stdin=text.encode())
+    other = {"saw": "man", "man": "saw"}[links(attacher(TELESCOPE))[0][1]]
+    tab.goto(page.as_uri())
+    tab.keyboard.press("n")
+    tab.keyboard.press("u")
+    tab.get_by_role("button", name=other, exact=True).click()
+    tab.reload()
+    assert tab.inner_text("#status").startswith("2 of 2")
+    tab.keyboard.press("s")
+    with tab.expect_download() as download:
+        tab.keyboard.press("d")
+    download.value.save_as(corrections := tmp_path / "corrections.jsonl")
+    result = run("teach", corrections, "-o", tmp_path / "model")
+    assert "1 were wrong before, and 1 of those are right now" in result.err
+    taught = mbpa.load(tmp_path / "model")
+    assert links(taught(TELESCOPE)) == [("with", other)]
+    assert len(taught.lessons()) == 1
+
+
+def test_the_text_cannot_end_the_pages_script(run, tmp_path, tab):
+    tokens = ["We", "put", "</script><b>{{PAGE_SCRIPT}}", "on", "paper", "."]
+    run("review", "-o", page := tmp_path / "r.html", stdin=json.dumps({"tokens": tokens}).encode())
+    tab.goto(page.as_uri())
+    assert tokens[2] in tab.inner_text("#sentence")
+
+
+@needs_corpora
+def test_two_fifths_of_the_first_hundred_are_errors(run, tmp_path):
+    gold = SHARED / "bench/gold/gum-dev.jsonl"
+    run("review", gold, "-o", path := tmp_path / "review.jsonl")
+    right = {(*s.tokens, pp.prep[1]): pp.accept for s in mbpa.extract(gold) for pp in s.pps}
+    asked = [(right.get((*s.tokens, pp.prep[1])), pp.anchor) for s in mbpa.extract(path) for pp in s.pps]
+    assert len(asked) == 100
+    assert sum(accepted is not None and anchor not in accepted for accepted, anchor in asked) >= 40
