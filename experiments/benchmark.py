@@ -88,9 +88,7 @@ class Benchmarks:
         print(f"1M words to jsonl: spaCy {peer.result()}")
         for effort, own in runs.items():
             ours = Cost(*np.mean(own, axis=0))
-            print(
-                f"{effort}: {ours} ({len(own)} runs), {peer.result().seconds / ours.seconds:.1f} times as fast"
-            )
+            print(f"{effort}: {ours} ({len(own)} runs), {peer.result().seconds / ours.seconds:.1f}x")
 
     def start(self) -> None:
         command = *MBPA, "attach", "--text", "I eat a pizza with olives."
