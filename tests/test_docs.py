@@ -34,7 +34,8 @@ def test_examples(page, run, tmp_path, monkeypatch):
 def test_the_readme_shows_what_its_first_command_prints(run):
     printed = run("attach", "--text", "I eat a pizza with olives.").out
     shown = PAGES[0].read_text(encoding="utf-8")
-    assert all(line in shown for line in printed.splitlines())
+    assert "with olives" in printed
+    assert f"```text\n{printed.strip()}\n```" in shown
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

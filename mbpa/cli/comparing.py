@@ -85,6 +85,7 @@ def compare(
                 stream.write(content.encode())
         for stage, attacher in comparison.attachers.items():
             attacher.save(Path(output, f"{stage}-model"))
+    terminal.show(f"{report.summary(results)}\n")
     for title, columns, rows in report.tables(results):
         terminal.show(f"{title}\n{terminal.table(columns, rows, indent='  ')}\n")
     if output:

@@ -33,7 +33,7 @@ def evaluate(
         return
     blocks = []
     if result.pps:
-        columns = "method", "PPs", "correct %", "incorrect %", "not retrieved %", "extra %"
+        columns = "method", "PPs", "correct %", "incorrect %", "not retrieved %", "extra %", "strict %"
         overall = (
             attacher.method,
             result.pps,
@@ -41,6 +41,7 @@ def evaluate(
             result.incorrect,
             result.not_retrieved,
             result.extra,
+            result.strict_accuracy,
         )
         steps = [(step, part["accuracy"], part["proportion"]) for step, part in result.steps.items()]
         calibration = f"the calibration error is {result.calibration_error:.3f}"

@@ -19,6 +19,20 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[object]]
 
 
+def summary(results: Results) -> str:
+    """The answer in two sentences: what a change of domain costs, and what adapting wins back."""
+    (source, at_home), *targets = ((name, domain["systems"]) for name, domain in results["domains"].items())
+
+    def scores(system: str) -> str:
+        return " and ".join(f"{systems[system]['accuracy']:.1f}% in {name}" for name, systems in targets)
+
+    loss = f"The default method attaches {at_home['precedent']['accuracy']:.1f}% of PPs right in {source}, "
+    loss += f"the domain that it was trained on, and {scores('precedent')}."
+    if (adapted := "precedent, adapted") in at_home:
+        return f"{loss} Adapted to the raw text, it gets {scores(adapted)}."
+    return f"{loss} The paper's method gets {at_home['paper']['accuracy']:.1f}% and {scores('paper')}."
+
+
 def tables(results: Results) -> list[Table]:
     """Those with a number are the paper's tables of that number."""
     found = [*_paper_tables(results), *_significance(results), *_losses(results)]
@@ -70,10 +84,18 @@ def _paper_tables(results: Results) -> Iterator[Table]:
 
 def _accuracies(number: int, name: str, domain: Results) -> Table:
     rows = [
-        (system, s["accuracy"], s["incorrect"], s["not_retrieved"], s["extra"], _range(s["interval"]))
+        (
+            system,
+            s["accuracy"],
+            s["incorrect"],
+            s["not_retrieved"],
+            s["extra"],
+            _range(s["interval"]),
+            s["strict_accuracy"],
+        )
         for system, s in domain["systems"].items()
     ]
-    columns = "system", "correct", "incorrect", "not retrieved", "extra", "95% interval"
+    columns = "system", "correct", "incorrect", "not retrieved", "extra", "95% interval", "strict"
     return Table(f"Table {number}. {domain['systems']['paper']['pps']:,} PPs of {name} (%)", columns, rows)
 
 
@@ -114,7 +136,7 @@ def _range(bounds: Sequence[float]) -> str:
 
 
 def html(results: Results) -> str:
-    parts = [page.header("Domain transfer"), "<h1>Domain transfer</h1>"]
+    parts = [page.header("Domain transfer"), f"<h1>Domain transfer</h1><p>{text(summary(results))}</p>"]
     parts += [f"<p><b>Warning:</b> {text(warning)}.</p>" for warning in results["warnings"]]
     parts.append(_plots(results) if find_spec("matplotlib") else _NO_PLOT)
     for title, columns, rows in tables(results):

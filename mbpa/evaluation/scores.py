@@ -1,4 +1,4 @@
-"""Scoring attachments against gold ones, by chunk, as the paper does."""
+"""Scoring attachments against gold ones, by chunk."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -38,11 +38,14 @@ class Evaluation:
     frames : dict
         As far as the gold has them: the precision, recall and F1 of "subject", "object", "extent", "role"
         and each role.
+    by_conjunct : int
+        How many right anchors are those of a conjunct, not the gold anchor's own chunk.
     """
 
     outcomes: list[Outcome]
     extra_pps: int = 0
     frames: dict[str, dict[str, float]] = field(default_factory=dict)
+    by_conjunct: int = 0
 
     @classmethod
     def of(cls, gold: Iterable[Sentence], predicted: Iterable[Sentence]) -> "Evaluation":
@@ -65,7 +68,9 @@ class Evaluation:
         """
         result = cls([])
         for number, (wanted, got) in enumerate(zip(gold, predicted, strict=True)):
-            result.outcomes += _outcomes(number, wanted, got.pps or ())
+            for outcome, is_strict in _outcomes(number, wanted, got.pps or ()):
+                result.outcomes.append(outcome)
+                result.by_conjunct += outcome.is_correct and not is_strict
             known = {token for pp in wanted.pps or () for token in range(*pp.prep)}
             result.extra_pps += sum(known.isdisjoint(range(*pp.prep)) for pp in got.pps or ())
         return result
@@ -79,6 +84,11 @@ class Evaluation:
     def accuracy(self) -> float:
         """The share with a right anchor."""
         return self._share(sum(outcome.is_correct for outcome in self.outcomes))
+
+    @property
+    def strict_accuracy(self) -> float:
+        """As in the paper: a conjunct of the anchor does not count."""
+        return self._share(sum(outcome.is_correct for outcome in self.outcomes) - self.by_conjunct)
 
     @property
     def not_retrieved(self) -> float:
@@ -144,6 +154,7 @@ class Evaluation:
             By the names of the properties.
         """
         names = "pps accuracy incorrect not_retrieved extra accuracy_of_surest_70 calibration_error steps"
+        names += " strict_accuracy"
         return {name: getattr(self, name) for name in names.split() + ["frames"] * bool(self.frames)}
 
     def __repr__(self) -> str:
@@ -208,7 +219,8 @@ def chunk_scores(gold: Iterable[Sentence], predicted: Iterable[Sentence]) -> dic
     }
 
 
-def _outcomes(number: int, gold: Sentence, answers: Sequence[PP]) -> Iterator[Outcome]:
+def _outcomes(number: int, gold: Sentence, answers: Sequence[PP]) -> Iterator[tuple[Outcome, bool]]:
+    """Each with whether the answer lies in the gold anchor's own chunk."""
     by_token = {token: pp for pp in answers for token in range(*pp.prep)}
     chunk_of = gold.chunk_of_each_token()
     for pp in gold.pps or ():
@@ -221,4 +233,16 @@ def _outcomes(number: int, gold: Sentence, answers: Sequence[PP]) -> Iterator[Ou
             if found and found.anchor is not None and found.anchor in words:
                 found = by_token.get(found.anchor)
         accepted = pp.accept or (chunk_of[pp.anchor].tokens if gold.chunks else [pp.anchor])
-        yield Outcome(number, pp, found and last, found is not None and found.anchor in accepted)
+        answer = found.anchor if found else None
+        own = chunk_of[pp.anchor].tokens if gold.chunks else _run_around(pp.anchor, accepted)
+        yield Outcome(number, pp, found and last, answer in accepted), answer in own
+
+
+def _run_around(anchor: int, accepted: Sequence[int]) -> range:
+    """The anchor's chunk, for gold without chunks: a comma or a conjunction parts it from a conjunct's."""
+    start, end = anchor, anchor + 1
+    while start - 1 in accepted:
+        start -= 1
+    while end in accepted:
+        end += 1
+    return range(start, end)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import chain, combinations, pairwise
 from typing import Any
 
-from mbpa.attacher import Attacher
+from mbpa.attacher import Attacher, load
 from mbpa.chunker.conventions import with_prepositional_to
 from mbpa.corpora.files import PathLike
 from mbpa.errors import MbpaError
@@ -21,6 +21,7 @@ from mbpa.sentence import Sentence, has_anchors
 from mbpa.training import Trainer
 
 METHODS = ("baseline", "paper", "maxent", "precedent")
+BUNDLED = "bundled, has seen GENIA"
 CURVE = (0, 100, 250, 500, 1000, 2000)
 _DISTANCES = {1: "1", 3: "2-3", 7: "4-7", 15: "8-15"}
 _LARGEST_GROUPS = 10
@@ -86,6 +87,7 @@ class Comparison:
                 _log.warning("%s has parses for under half of %s, so it is left out there", name, domain)
             else:
                 outputs[name] = parses
+        outputs[BUNDLED] = list(load().attach(bare))
         scores = {name: Evaluation.of(gold, output) for name, output in outputs.items()}
         detailed = [name for name in scores if name.startswith("precedent") or name in ("paper", *self.peers)]
         groupings = self._groupings(gold)

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+import mbpa
 from mbpa import PP, Evaluation, Sentence
 from mbpa.evaluation import protocol, significance
 from mbpa.evaluation.quadruples import METHODS
@@ -98,3 +99,12 @@ def test_compare(run, toy, tmp_path):
     report = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;" in report
     assert 'src="data:image/png' in report
+
+
+@pytest.mark.parametrize("chunks", [None, ["B-NP", "I-NP", "O", "B-NP", "B-PP", "B-NP"]])
+@pytest.mark.parametrize(("answer", "scores"), [(0, (100, 100)), (1, (100, 100)), (3, (100, 0)), (2, (0, 0))])
+def test_the_strict_score_does_not_credit_a_conjunct(chunks, answer, scores):
+    tokens = ["old", "maps", "and", "charts", "of", "Peru"]
+    gold = mbpa.Sentence(tokens, chunks=chunks, pps=[mbpa.PP((4, 5), (4, 6), 5, 1, accept=[0, 1, 3])])
+    result = mbpa.Evaluation.of([gold], [mbpa.Sentence(tokens, pps=[mbpa.PP((4, 5), (4, 6), 5, answer)])])
+    assert (result.accuracy, result.strict_accuracy) == scores
