@@ -13,8 +13,6 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -76,19 +74,11 @@ class Benchmarks:
 
     def spacy(self) -> None:
         text = self.text(1_000_000)
-        command = *MBPA, "attach", text, "--to", "jsonl", "--effort"
-        # A shared machine's speed drifts, so ours runs again and again on one core while spaCy has the other.
-        with ThreadPoolExecutor(1) as thread:
-            peer = thread.submit(cost, sys.executable, self.shared / "bench/spacy_peer.py", text)
-            runs: dict[str, list[Cost]] = {effort: [] for effort in EFFORTS}
-            for effort in cycle(EFFORTS):
-                if peer.done() and runs[effort]:
-                    break
-                runs[effort].append(cost(*command, effort))
-        print(f"1M words to jsonl: spaCy {peer.result()}")
-        for effort, own in runs.items():
-            ours = Cost(*np.mean(own, axis=0))
-            print(f"{effort}: {ours} ({len(own)} runs), {peer.result().seconds / ours.seconds:.1f}x")
+        peer = cost(sys.executable, self.shared / "bench/spacy_peer.py", text)
+        print(f"1M words to jsonl: spaCy {peer}")
+        for effort in EFFORTS:
+            ours = cost(*MBPA, "attach", text, "--to", "jsonl", "--effort", effort)
+            print(f"{effort}: {ours}, {peer.seconds / ours.seconds:.1f} times as fast", flush=True)
 
     def start(self) -> None:
         command = *MBPA, "attach", "--text", "I eat a pizza with olives."
