@@ -3,9 +3,9 @@
 from mbpa.sentence import Sentence
 
 # Doubt for each token, since the cost goes by tokens. Chosen on the development sets.
-MOST_DOUBT = 0.02
+MOST_DOUBT = 0.026
 # A short sentence has little but meaning to go by, where the quick network is too sure; and it is cheap.
-_FREE_TOKENS = 5
+_FREE_TOKENS = 6
 
 
 def is_doubted(sentence: Sentence) -> bool:
