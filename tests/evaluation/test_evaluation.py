@@ -91,6 +91,8 @@ def test_compare(run, toy, tmp_path):
     home, away = (domain["systems"] for domain in results["domains"].values())
     assert home["test"]["accuracy"] == 100  # the gold itself, given as a parser's output
     assert "test" not in away
+    assert "bundled, has seen GENIA" in away
+    assert result.out.startswith(f"The default method attaches {home['precedent']['accuracy']:.1f}% of PPs")
     assert results["ratios"]["<b>"]["paper"] == round(
         away["paper"]["accuracy"] / home["paper"]["accuracy"], 3
     )

@@ -40,7 +40,7 @@ def test_saving_copies_a_model_whole(toy, tmp_path):
     assert contents(tmp_path / "copy") == contents(toy.model)
 
 
-def test_adapting_adds_words_and_keeps_every_method(toy, tmp_path):
+def test_adapting_adds_counts_and_keeps_every_method(toy, tmp_path):
     (raw := tmp_path / "raw.txt").write_text("We ate a pie with zorps. " * 50)
     mbpa.load(toy.model).adapt(raw).save(tmp_path / "adapted")
     assert mbpa.load(tmp_path / "adapted", "proximity").methods == list(METHODS)
@@ -48,6 +48,18 @@ def test_adapting_adds_words_and_keeps_every_method(toy, tmp_path):
         name for name, data in contents(tmp_path / "adapted").items() if contents(toy.model)[name] != data
     }
     assert "counts.npz" in changed
+
+
+def test_adapting_moves_the_bundled_model_towards_what_the_text_shows(tmp_path):
+    def share_of_verb(attacher):
+        (pp,) = attacher("They blicked the wug with zorps.")[0].pps
+        return {pp.anchor: pp.confidence, **dict(pp.alternatives)}[1]
+
+    attacher, shares = mbpa.load(effort="fast"), []
+    for text in ("The wug with zorps is here. ", "They blicked it with zorps. "):
+        (raw := tmp_path / "raw.txt").write_text(text * 200)
+        shares.append(share_of_verb(attacher.adapt(raw)))
+    assert shares[0] < share_of_verb(attacher) < shares[1]
 
 
 def flip_a_byte(path):
