@@ -14,9 +14,11 @@ from mbpa.tagset import head_token
 WordVectors = Callable[[Sequence[str]], Floats]
 
 # Chosen on the development sets. A lesson's pull, in logits, grows with the mean cosine above a floor.
-LEAST_LIKENESS, PULL = 0.22, 80.0
+LEAST_LIKENESS, PULL = 0.19, 80.0
 # No word counts for more than this, or one shared word would make up for two unrelated ones.
 _MOST_LIKENESS = 0.35
+# Below this, two words have nothing in common, and the lesson does not speak.
+_UNRELATED = 0.13
 # A call with longer odds than this, in logits, is not open.
 _MOST_PULL = 8.0
 # Our probability for an anchor that is not among the listed alternatives.
@@ -94,6 +96,7 @@ class Analogies:
                 1, 2
             )
             products = np.minimum(by_word, round(_MOST_LIKENESS * _STEPS**2)).sum(axis=0)
+            products[by_word.min(axis=0) < _UNRELATED * _STEPS**2] = 0
             lessons = list(taught.values())
             for (pp, rivals, _), best, product in zip(
                 cases, products.argmax(axis=1), products.max(axis=1), strict=True
