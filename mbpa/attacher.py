@@ -16,7 +16,7 @@ from mbpa.corpora.records import check_sentence
 from mbpa.corpora.text import paragraphs
 from mbpa.errors import InputError, MbpaError
 from mbpa.features.observations import count_text
-from mbpa.frames.annotation import annotate
+from mbpa.frames.annotation import annotate, keep_sure
 from mbpa.methods.precedent.explanation import Explanation
 from mbpa.methods.precedent.lessons import Lesson
 from mbpa.methods.precedent.method import Answers, PrecedentMethod
@@ -430,11 +430,13 @@ class Attacher:
             attached, explanations = method.corrected(answers, networks[0] if explain else None)
         else:
             attached, explanations = method.attach(parsed), []
-        for sentence in attached if self.reattach or self.min_confidence else ():
-            sentence.pps = [pp for pp in sentence.pps or () if (pp.confidence or 0) >= self.min_confidence]
-            if self.reattach:
-                reattach(sentence)
+        for sentence in attached if self.reattach else ():
+            keep_sure(sentence, self.min_confidence)
+            reattach(sentence)
         annotate(parsed, attached)
+        # Only now, so that leaving a PP out does not shorten the phrases around it.
+        for sentence in attached if self.min_confidence and not self.reattach else ():
+            keep_sure(sentence, self.min_confidence)
         if doubted:
             del parsed  # it holds the first network's states
             again = self._read([sentences[number] for number in doubted], networks[1:], explain)

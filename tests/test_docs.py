@@ -17,6 +17,8 @@ def examples(page):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_examples(page, run, tmp_path, monkeypatch):
+    if "import pandas" in page.read_text(encoding="utf-8"):
+        pytest.importorskip("pandas", reason="the tables extra is not installed")
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, code in examples(page):

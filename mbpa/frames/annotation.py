@@ -64,3 +64,13 @@ def annotate(parsed: ParsedSentences, sentences: Sequence[Sentence]) -> None:
             for number, pp in enumerate(sentence.pps):
                 if pp.anchor in by_verb:
                     by_verb[pp.anchor].pps.append(number)
+
+
+def keep_sure(sentence: Sentence, least: float) -> None:
+    """Drop the PPs with a lower confidence, from the frames too."""
+    pps = sentence.pps or []
+    kept = [number for number, pp in enumerate(pps) if (pp.confidence or 0) >= least]
+    places = {number: place for place, number in enumerate(kept)}
+    sentence.pps = [pps[number] for number in kept]
+    for frame in sentence.frames or ():
+        frame.pps = [places[number] for number in frame.pps if number in places]

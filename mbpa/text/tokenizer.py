@@ -14,6 +14,7 @@ from mbpa.text.line_ends import rejoined
 from mbpa.text.splitter import sentence_ends
 
 # A word that spaCy splits in the obvious way, unless it is one of its special cases.
+_ACCENTED = re.compile(r"\w[\u0300-\u036f]+")
 _PLAIN_WORD = re.compile(
     r"""(\(?) ("?)
     ([A-Za-z]+[a-z] | [A-Z]{2,} | [0-9]{2,} | [0-9]+[.,][0-9]+)
@@ -105,6 +106,8 @@ class Tokenizer(dict[str, tuple[str, ...]]):
 
     def _split_by_rules(self, word: str) -> tuple[str, ...]:
         plain = word.encode(errors="replace").decode().replace("’", "'")
+        # To the rules, an accent that is written apart must be a letter like the one that bears it.
+        plain = _ACCENTED.sub(lambda found: found[0][0] * len(found[0]), plain)
         # spaCy knows "don't" and "Mr." but not "DON'T", "MR." or "mr.".
         if word.isascii() and len(word) > 2 and plain not in self.special_cases:
             if plain.isupper() and "'" in plain:

@@ -11,7 +11,7 @@ import pytest
 
 from mbpa.batch import job, tasks
 from tests.corpora.test_columns import CONLLU
-from tests.support import command
+from tests.support import command, run_process
 
 LINE = "We ate a pie with nuts in the garden.\n\n"
 
@@ -115,6 +115,8 @@ def test_an_output_never_overwrites_its_input(corpus, run):
 
 def test_a_closed_pipe_is_quiet(corpus, toy):
     (text := corpus / "long.txt").write_text(LINE * 4000)
+    # A first run says that it is compiling.
+    assert run_process("attach", text, "--model", toy.model).returncode == 0
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(command("attach", text, "--model", toy.model), **pipes) as process:
         assert process.stdout.readline().startswith(b'{"tokens"')

@@ -35,12 +35,13 @@ def test_paragraph_offsets_point_into_the_text(tmp_path, end):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        ("é\n".encode() + "é".encode("cp1252"), "line 2: the file is neither UTF-8 nor Windows-1252"),
+        ("é\n".encode() + "é".encode("cp1252"), "line 2: the file is neither UTF-8 nor a legacy"),
         ("éé".encode() + b"\xff", "line 1: the file is neither"),
-        (b"PK\x03\x04\x00\x00 and so on, and so on", "line 1: this is a binary file"),
+        (b"\x7fELF\x02\x00\x00 and so on, and so on", "line 1: this is a binary file"),
+        (b"PK\x03\x04\x00\x00 and so on, and so on", "this is a zip archive"),
         (gzip.compress(b"word " * 1000)[:-9], "the compressed file is damaged"),
     ],
-    ids=["mixed", "stray", "binary", "cut"],
+    ids=["mixed", "stray", "binary", "zip", "cut"],
 )
 def test_undecodable_files(tmp_path, data, message):
     with pytest.raises(mbpa.InputError, match=message):

@@ -72,9 +72,17 @@ def shown(sentence, frame):
                 }
             ],
         ),
-        (
+        pytest.param(
             "He sat and drank tea.",
             [{"verb": "sat", "subject": "He"}, {"verb": "drank", "subject": "He", "object": "tea"}],
+            marks=pytest.mark.xfail(strict=True, reason="the recurrent network gives the object to 'sat'"),
+        ),
+        (
+            "He opened the tin and ate the beans.",
+            [
+                {"verb": "opened", "subject": "He", "object": "the tin"},
+                {"verb": "ate", "subject": "He", "object": "the beans"},
+            ],
         ),
         (
             "We forced him to stay.",

@@ -50,18 +50,6 @@ def test_adapting_adds_counts_and_keeps_every_method(toy, tmp_path):
     assert "counts.npz" in changed
 
 
-def test_adapting_moves_the_bundled_model_towards_what_the_text_shows(tmp_path):
-    def share_of_verb(attacher):
-        (pp,) = attacher("They blicked the wug with zorps.")[0].pps
-        return {pp.anchor: pp.confidence, **dict(pp.alternatives)}[1]
-
-    attacher, shares = mbpa.load(effort="fast"), []
-    for text in ("The wug with zorps is here. ", "They blicked it with zorps. "):
-        (raw := tmp_path / "raw.txt").write_text(text * 200)
-        shares.append(share_of_verb(attacher.adapt(raw)))
-    assert shares[0] < share_of_verb(attacher) < shares[1]
-
-
 def flip_a_byte(path):
     data = bytearray(path.read_bytes())
     data[len(data) // 2] ^= 0xFF

@@ -87,3 +87,7 @@ def test_sentence_ends(marked):
 def test_endless_text_is_cut_into_pieces():
     sentences = TOKENIZER.split([Paragraph("word " * (2 * LONGEST_SENTENCE + 1))])
     assert [len(sentence.tokens) for sentence in sentences] == [LONGEST_SENTENCE, LONGEST_SENTENCE, 1]
+
+
+def test_an_accent_that_is_written_apart_hides_no_full_stop(attacher):
+    assert attacher("We sat in the cafe\u0301.")[0].tokens[-2:] == ["cafe\u0301", "."]

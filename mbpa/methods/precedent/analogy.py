@@ -21,6 +21,8 @@ _MOST_LIKENESS = 0.35
 _UNRELATED = 0.13
 # A call with longer odds than this, in logits, is not open.
 _MOST_PULL = 8.0
+# Among more lessons on one preposition, some are alike by chance, so each pulls less.
+_FEW_LESSONS = 10
 # Our probability for an anchor that is not among the listed alternatives.
 _UNLISTED = 0.005
 # Vectors are rounded to whole steps, so that their products do not depend on the batch.
@@ -103,7 +105,9 @@ class Analogies:
             ):
                 (number, is_noun), likeness = lessons[best], float(product) / (3 * _STEPS**2)
                 odds = (pp.confidence or 1) / dict(pp.alternatives).get(rivals[is_noun], _UNLISTED)
-                pull = min(PULL * (likeness - LEAST_LIKENESS), _MOST_PULL)
+                pull = min(PULL * (likeness - LEAST_LIKENESS), _MOST_PULL) * min(
+                    _FEW_LESSONS / len(lessons), 1
+                )
                 if pp.anchor != rivals[is_noun] and pull > math.log(odds):
                     yield pp, rivals[is_noun], number, round(1 - likeness, 4)
 

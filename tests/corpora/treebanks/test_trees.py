@@ -111,7 +111,7 @@ def test_genia_xml(tmp_path):
     [
         (GENIA.replace("</sentence>", ""), "line 5: the XML is broken"),
         (GENIA.replace("Annotation>", 'a [<!ENTITY e "x">]>', 1), "line 2: XML entity declarations"),
-        ("<html><p>Hello</p></html>", "line 1: this XML has no <tok>"),
+        ("<html><p>Hello</p></html>", "line 1: this is plain text, but annotated sentences are needed"),
     ],
 )
 def test_bad_xml(tmp_path, text, message):

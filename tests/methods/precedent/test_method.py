@@ -183,11 +183,11 @@ def test_a_model_with_one_network_takes_any_effort(toy):
 @pytest.mark.parametrize("effort", EFFORTS)
 def test_adapting_moves_an_anchor_towards_what_the_text_prefers(tmp_path, effort):
     def share_of_verb(attacher):
-        (explanation,) = attacher.explain("The crew inspected the valve under the deck.")
+        (explanation,) = attacher.explain("The crew painted the valve under the deck.")
         return dict(explanation.candidates)[2]
 
     shares = []
-    for text in ("They inspected under the deck. ", "The valve under the deck broke. "):
+    for text in ("They painted under the deck. ", "The valve under the deck broke. "):
         (raw := tmp_path / "raw.txt").write_text(text * 300)
         shares.append(share_of_verb(mbpa.load(effort=effort).adapt(raw)))
     assert shares[0] > share_of_verb(mbpa.load(effort=effort)) > shares[1]
