@@ -56,9 +56,12 @@ class _Kernel:
 
 @cache
 def _cache_folder() -> str | None:
+    import numba
     from platformdirs import user_cache_dir
 
-    for folder in filter(None, [os.environ.get("NUMBA_CACHE_DIR"), user_cache_dir("mbpa")]):
+    # Two versions of numba would overwrite each other's files, and both compile again and again.
+    own = os.path.join(user_cache_dir("mbpa"), f"numba-{numba.__version__}")
+    for folder in filter(None, [os.environ.get("NUMBA_CACHE_DIR"), own]):
         try:
             os.makedirs(folder, exist_ok=True)
             with tempfile.TemporaryFile(dir=folder):
