@@ -41,8 +41,8 @@ class Baseline:
         return post_process(found, pairs, decisions, confidences)
 
     def state(self) -> State:
-        return {"np_tendency": self.rules.np_tendency, "accuracy": self.accuracy}
+        return {**self.rules.state(), "accuracy": self.accuracy}
 
     @classmethod
     def from_state(cls, state: State, parts: ModelParts) -> Self:
-        return cls(Rules(state["np_tendency"]), state["accuracy"])
+        return cls(Rules.from_state(state), state["accuracy"])

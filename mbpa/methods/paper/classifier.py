@@ -103,7 +103,7 @@ class Paper:
 
     def state(self) -> State:
         return {
-            "np_tendency": self.rules.np_tendency,
+            **self.rules.state(),
             "learner": self.learner,
             "values": self.memory.names,
             "instances": self.memory.ids,
@@ -111,7 +111,7 @@ class Paper:
 
     @classmethod
     def from_state(cls, state: State, parts: ModelParts) -> Self:
-        return cls(Rules(state["np_tendency"]), Column(state["values"], state["instances"]), state["learner"])
+        return cls(Rules.from_state(state), Column(state["values"], state["instances"]), state["learner"])
 
 
 @dataclass
@@ -129,8 +129,8 @@ class Maxent:
         return attach(parsed, self.classifier, self.rules)
 
     def state(self) -> State:
-        return {"np_tendency": self.rules.np_tendency, **nest("maxent", self.classifier.state())}
+        return {**self.rules.state(), **nest("maxent", self.classifier.state())}
 
     @classmethod
     def from_state(cls, state: State, parts: ModelParts) -> Self:
-        return cls(Rules(state["np_tendency"]), MaxentClassifier.from_state(unnest("maxent", state)))
+        return cls(Rules.from_state(state), MaxentClassifier.from_state(unnest("maxent", state)))

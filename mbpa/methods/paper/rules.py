@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import NamedTuple
 
 from mbpa.chunker.phrases import PPTable
 from mbpa.features.candidates import Pairs
-from mbpa.features.paper import UNKNOWN_TENDENCY, prepositions
+from mbpa.features.paper import prepositions
 from mbpa.methods.protocol import with_pps
+from mbpa.numeric.arrays import State
 from mbpa.sentence import Sentence, Step
 from mbpa.tagset import Kind, plain_preposition
 
@@ -41,28 +42,47 @@ def questions(pairs: Pairs) -> Iterator[Question]:
 
 @dataclass
 class Rules:
-    """The four-rule baseline. `np_tendency` is each preposition's percentage of NP anchors."""
+    """The four-rule baseline."""
 
+    # Each preposition's percentage of NP anchors.
     np_tendency: dict[str, int]
+    # The prepositions that had more NP than VP anchors; None in a model that stored only the tendencies.
+    np_preferring: list[str] | None = None
 
     @classmethod
     def train(cls, treebank: Iterable[Sentence]) -> "Rules":
-        seen, with_np = Counter[str](), Counter[str]()
+        seen, with_np, with_vp = Counter[str](), Counter[str](), Counter[str]()
         for sentence in treebank:
             for pp in sentence.pps or ():
                 if pp.anchor is not None and sentence.chunks:
                     preposition = plain_preposition(sentence.tokens[pp.prep[1] - 1])
                     seen[preposition] += 1
                     with_np[preposition] += sentence.chunks[pp.anchor].endswith("-NP")
-        return cls({word: round(100 * with_np[word] / count) for word, count in seen.items()})
+                    with_vp[preposition] += sentence.chunks[pp.anchor].endswith("-VP")
+        return cls(
+            {word: round(100 * with_np[word] / count) for word, count in seen.items()},
+            sorted(word for word in seen if with_np[word] > with_vp[word]),
+        )
 
     def anchor(self, question: Question) -> Candidate:
-        wants_np = self.np_tendency.get(question.preposition, UNKNOWN_TENDENCY) > 50
+        wants_np = self._prefers_np(question.preposition)
         before = [candidate for candidate in reversed(question.candidates) if candidate.is_before]
         behind = [candidate for candidate in question.candidates if not candidate.is_before]
         of_usual_kind = [candidate for candidate in before if candidate.is_np == wants_np]
         verbs_behind = [candidate for candidate in behind if not candidate.is_np]
         return (of_usual_kind or before or verbs_behind or behind)[0]
+
+    def _prefers_np(self, preposition: str) -> bool:
+        if self.np_preferring is None:
+            return self.np_tendency.get(preposition, 0) > 50
+        return preposition in self.np_preferring
+
+    def state(self) -> State:
+        return asdict(self)
+
+    @classmethod
+    def from_state(cls, state: State) -> "Rules":
+        return cls(state["np_tendency"], state.get("np_preferring"))
 
 
 def post_process(

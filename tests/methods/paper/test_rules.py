@@ -6,7 +6,7 @@ from mbpa.methods.paper.resolver import Vote, resolve
 from mbpa.methods.paper.rules import Candidate, Question, Rules
 from tests.support import chunked, from_tree, links
 
-RULES = Rules({"of": 95, "at": 20})
+RULES = Rules({"of": 95, "at": 20}, ["of"])
 VERB, NOUN = Candidate(0, is_np=False, is_before=True), Candidate(1, is_np=True, is_before=True)
 QUESTION = Question("at", [VERB, NOUN])
 
@@ -62,3 +62,18 @@ def test_np_tendency_is_a_percentage():
     of_noun = from_tree("(NP (NP (NN tea)) (PP (IN With) (NP (NN milk))))")
     of_verb = from_tree("(VP (VB stir) (PP (IN with) (NP (NN care))))")
     assert Rules.train([of_noun, of_verb, of_verb, of_verb]).np_tendency == {"with": 25}
+
+
+def test_rule_1_weighs_np_anchors_against_vp_anchors_alone():
+    of_noun = from_tree("(NP (NP (NN tea)) (PP (IN with) (NP (NN milk))))")
+    of_verb = from_tree("(VP (VB stir) (PP (IN with) (NP (NN care))))")
+    of_adjective = from_tree("(ADJP (JJ angry) (PP (IN with) (NP (PRP us))))")
+    question = Question("with", [VERB, NOUN])
+    rules = Rules.train([of_noun, of_noun, of_verb, of_adjective, of_adjective])
+    assert Rules.from_state(rules.state()).anchor(question) == NOUN
+    assert Rules.train([of_noun, of_verb]).anchor(question) == VERB
+
+
+@pytest.mark.parametrize(("tendency", "expected"), [(50, VERB), (51, NOUN)])
+def test_a_model_with_tendencies_alone_keeps_its_answers(tendency, expected):
+    assert Rules.from_state({"np_tendency": {"at": tendency}}).anchor(QUESTION) == expected
