@@ -4,7 +4,6 @@ python -m experiments.accuracy SHARED [scores] [others] [vote] [teach] [alike] [
 """
 
 import argparse
-import json
 import random
 import tempfile
 import time
@@ -17,6 +16,7 @@ from statistics import mean
 
 import mbpa
 from experiments import data
+from experiments.data import like_sentences
 from mbpa import PP, Evaluation, Sentence
 from mbpa.attacher import Attacher
 from mbpa.cli.terminal import table
@@ -83,17 +83,11 @@ def teach(gold: Gold, _: Path) -> None:
 
 def alike(gold: Gold, shared: Path) -> None:
     attacher, rows = mbpa.load(), []
-    cases = list(map(json.loads, (shared / "cases/alike.jsonl").read_text().splitlines()))
     before = {name: mbpa.evaluate(attacher, sentences).accuracy for name, sentences in gold.items()}
-
-    def sentences(key: str, reading: str) -> Iterator[Sentence]:
-        for case in (each[key] for each in cases):
-            prep, anchor = tuple(case["prep"]), case[reading]
-            yield Sentence(case["tokens"], pps=[PP(prep, prep, prep[1] - 1, anchor, accept=[anchor])])
-
     for reading in ("verb", "noun"):
-        taught = attacher.teach(sentences("taught", reading))
-        follow = [mbpa.evaluate(each, sentences("alike", reading)).accuracy for each in (attacher, taught)]
+        lessons, paraphrases = like_sentences(shared, reading)
+        taught = attacher.teach(lessons)
+        follow = [mbpa.evaluate(each, paraphrases).accuracy for each in (attacher, taught)]
         rows.append(
             (reading, *follow, max(before[n] - mbpa.evaluate(taught, gold[n]).accuracy for n in gold))
         )

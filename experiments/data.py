@@ -1,8 +1,11 @@
 """Where each corpus lies within the corpora folder."""
 
+import json
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+
+from mbpa import PP, Sentence
 
 GENERAL = ("masc/train.mrg.xz", "ewt/train.conllu.xz", "gum/train.conllu.xz")
 BIOMEDICAL = ("craft/train.mrg.xz", "genia/train")
@@ -21,3 +24,14 @@ def small_spacy_pipeline(**options: Any) -> Any:
     if spec is None or spec.origin is None:
         raise SystemExit("install en_core_web_sm first: python -m spacy download en_core_web_sm")
     return spacy.load(next(Path(spec.origin).parent.rglob("config.cfg")).parent, **options)
+
+
+def like_sentences(shared: Path, reading: str) -> tuple[list[Sentence], list[Sentence]]:
+    """Ambiguous sentences, and a paraphrase of each, with the "verb" or the "noun" as every anchor."""
+    cases = list(map(json.loads, (shared / "cases/alike.jsonl").read_text().splitlines()))
+
+    def sentence(case: dict) -> Sentence:
+        prep, anchor = tuple(case["prep"]), case[reading]
+        return Sentence(case["tokens"], pps=[PP(prep, prep, prep[1] - 1, anchor, accept=[anchor])])
+
+    return [sentence(each["taught"]) for each in cases], [sentence(each["alike"]) for each in cases]

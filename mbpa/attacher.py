@@ -16,13 +16,11 @@ from mbpa.corpora.records import check_sentence
 from mbpa.corpora.text import paragraphs
 from mbpa.errors import InputError, MbpaError
 from mbpa.features.observations import count_text
-from mbpa.frames.annotation import annotate, keep_sure
 from mbpa.methods.precedent.explanation import Explanation
 from mbpa.methods.precedent.lessons import Lesson
 from mbpa.methods.precedent.method import Answers, PrecedentMethod
-from mbpa.methods.precedent.rereading import is_doubted
 from mbpa.model.parts import Model
-from mbpa.reattach import reattach
+from mbpa.pipeline import Pipeline
 from mbpa.runtime.parallel import Workers
 from mbpa.runtime.progress import Track, silently
 from mbpa.sentence import Paragraph, Sentence, Sentences
@@ -107,13 +105,7 @@ class Attacher:
         MbpaError
             If the model lacks the method.
         """
-        return Attacher(
-            self._model,
-            method,
-            effort=self.effort,
-            min_confidence=self.min_confidence,
-            reattach=self.reattach,
-        )
+        return self._with(self._model, method)
 
     def __call__(self, text: str) -> list[Sentence]:
         """Attach the PPs of one text.
@@ -383,9 +375,13 @@ class Attacher:
         """
         self._model.save(path)
 
-    def _with(self, model: Model) -> "Attacher":
+    def _with(self, model: Model, method: str | None = None) -> "Attacher":
         return Attacher(
-            model, self.method, effort=self.effort, min_confidence=self.min_confidence, reattach=self.reattach
+            model,
+            method or self.method,
+            effort=self.effort,
+            min_confidence=self.min_confidence,
+            reattach=self.reattach,
         )
 
     def _precedent(self, action: str) -> PrecedentMethod:
@@ -405,45 +401,8 @@ class Attacher:
         return self._model.tokenizer.split(items, self._model.parser_with(self._networks[0]).network.knows)
 
     def _answers(self, items: Sequence[Sentence | Paragraph], *, explain: bool) -> Answers:
-        sentences = self._split(items)
-        filled = [sentence for sentence in sentences if sentence.tokens]
-        attached, explanations = self._read(filled, self._networks, explain) if filled else ([], [])
-        results, explained = iter(attached), {id(each.pp): each for each in explanations}
-        sentences = [
-            next(results) if sentence.tokens else replace(sentence, pps=[]) for sentence in sentences
-        ]
-        return Answers(
-            sentences, [explained[id(pp)] for s in sentences for pp in s.pps or ()] if explain else []
-        )
-
-    def _read(self, sentences: list[Sentence], networks: Sequence[str], explain: bool) -> Answers:
-        """With the first network; what that one doubts, the next reads again, and its analysis stands."""
-        method, parsed = (
-            self._model.method(self.method),
-            self._model.parser_with(networks[0]).parse(sentences),
-        )
-        doubted = []
-        if isinstance(method, PrecedentMethod):
-            answers = method.untaught(parsed, explain=explain)
-            if networks[1:]:
-                doubted = [number for number, each in enumerate(answers.sentences) if is_doubted(each)]
-            attached, explanations = method.corrected(answers, networks[0] if explain else None)
-        else:
-            attached, explanations = method.attach(parsed), []
-        for sentence in attached if self.reattach else ():
-            keep_sure(sentence, self.min_confidence)
-            reattach(sentence)
-        annotate(parsed, attached)
-        # Only now, so that leaving a PP out does not shorten the phrases around it.
-        for sentence in attached if self.min_confidence and not self.reattach else ():
-            keep_sure(sentence, self.min_confidence)
-        if doubted:
-            del parsed  # it holds the first network's states
-            again = self._read([sentences[number] for number in doubted], networks[1:], explain)
-            explanations += again.explanations
-            for number, sentence in zip(doubted, again.sentences, strict=True):
-                attached[number] = sentence
-        return Answers(attached, explanations)
+        pipeline = Pipeline(self._model, self.method, self.min_confidence, self.reattach, explain)
+        return pipeline.answers(self._split(items), self._networks)
 
 
 def load(

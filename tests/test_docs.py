@@ -27,8 +27,16 @@ def test_examples(page, run, tmp_path, monkeypatch):
             continue
         for line in code.removeprefix("pip install . && ").splitlines():
             if line.startswith("mbpa "):
-                result = run(*shlex.split(line, comments=True)[1:])
+                arguments = shlex.split(line, comments=True)[1:]
+                result = run(*arguments)
                 assert result.code == 0, result.err
+                if "-o" in arguments:
+                    output = tmp_path / arguments[arguments.index("-o") + 1]
+                    shown = (output / "model.json" if output.is_dir() else output).read_text(encoding="utf-8")
+                else:
+                    shown = result.out
+                # More than a table's header.
+                assert len(shown.splitlines()) > 1 or re.search(r'"anchor":\d|/P1/', shown), line
             elif not line.startswith("pip "):
                 subprocess.run(line, shell=True, check=True)
 

@@ -103,5 +103,6 @@ def test_a_replaced_output_keeps_its_permissions(run, tmp_path):
 def test_an_output_that_another_run_is_writing_is_refused(tmp_path):
     (source := tmp_path / "in.txt").write_text(SENTENCE)
     with locked(path := tmp_path / "out.jsonl", wait=False):
-        assert run_process("attach", source, "-o", path).returncode == 1
+        result = run_process("attach", source, "-o", path)
+    assert result.returncode == 1 and "another" in result.stderr
     assert not path.exists()

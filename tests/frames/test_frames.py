@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 
 import pytest
@@ -12,6 +13,7 @@ import mbpa
 from mbpa import PP, Frame, Sentence
 from mbpa.frames.annotation import annotate
 from mbpa.model.parts import EFFORTS, Model
+from mbpa.reattach import reattach
 from tests.support import PROSE, SHARED, needs_corpora
 
 MODEL = Model.open()
@@ -171,16 +173,26 @@ def test_they_agree_with_every_method(attacher, method, tokens):
     check_agreement(next(attacher.using(method).attach([Sentence(tokens)])))
 
 
-def test_they_follow_teaching_and_reattaching(attacher):
-    tokens = "He painted the fence in the garden .".split()
-    for anchor, pps, object_span in ((1, [0], (2, 4)), (3, [], (2, 7))):
-        taught = attacher.teach([Sentence(tokens, pps=[PP((4, 5), (4, 7), 6, anchor)])])
-        relations = ["nsubj", "root", "det", "obj", "case", "det", "obl" if anchor == 1 else "nmod", "punct"]
-        parsed = Sentence(tokens, heads=[1, -1, 3, 1, 6, 6, anchor, 1], relations=relations)
-        for (sentence,) in (taught.attach([Sentence(tokens)]), mbpa.load(reattach=True).attach([parsed])):
-            check_agreement(sentence)
-            if sentence.pps[0].step != "metric":
-                assert (sentence.frames[0].pps, sentence.frames[0].object_span) == (pps, object_span)
+FENCE = "He painted the fence in the garden .".split()
+READINGS = pytest.mark.parametrize(("anchor", "pps", "object_span"), [(1, [0], (2, 4)), (3, [], (2, 7))])
+
+
+@READINGS
+def test_they_follow_teaching(attacher, anchor, pps, object_span):
+    taught = attacher.teach([Sentence(FENCE, pps=[PP((4, 5), (4, 7), 6, anchor)])])
+    (sentence,) = taught.attach([Sentence(FENCE)])
+    check_agreement(sentence)
+    assert (sentence.frames[0].pps, sentence.frames[0].object_span) == (pps, object_span)
+
+
+@READINGS
+def test_they_follow_a_parser_that_wins(monkeypatch, anchor, pps, object_span):
+    monkeypatch.setattr("mbpa.pipeline.reattach", partial(reattach, bonus=20))
+    relations = ["nsubj", "root", "det", "obj", "case", "det", "obl" if anchor == 1 else "nmod", "punct"]
+    parsed = Sentence(FENCE, heads=[1, -1, 3, 1, 6, 6, anchor, 1], relations=relations)
+    (sentence,) = mbpa.load(reattach=True).attach([parsed])
+    check_agreement(sentence)
+    assert (sentence.frames[0].pps, sentence.frames[0].object_span) == (pps, object_span)
 
 
 def test_a_trained_model_gives_extents_and_kinds_only(toy, run):

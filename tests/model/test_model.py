@@ -25,7 +25,8 @@ def test_every_method_gives_each_pp_one_anchor(toy, method):
     )
     if method in ("precedent", "paper", "maxent", "backoff", "cascade"):
         assert result.accuracy > 90
-    assert links(attacher("With nuts\n\nWe ate.")) in ([], [("With", None)])
+    alone = mbpa.Sentence(["with", "nuts"], ["IN", "NN"], chunks=["B-PP", "B-NP"])
+    assert links(attacher.attach([alone, mbpa.Sentence(["We", "ate"])])) == [("with", None)]
 
 
 def test_the_same_seed_gives_the_same_bytes(tmp_path):
@@ -40,14 +41,13 @@ def test_saving_copies_a_model_whole(toy, tmp_path):
     assert contents(tmp_path / "copy") == contents(toy.model)
 
 
-def test_adapting_adds_counts_and_keeps_every_method(toy, tmp_path):
-    (raw := tmp_path / "raw.txt").write_text("We ate a pie with zorps. " * 50)
+@pytest.mark.parametrize(("text", "anchor"), [("We ate in rye. ", "ate"), ("The pie in rye. ", "pie")])
+def test_adapting_follows_the_new_text_and_keeps_every_method(toy, tmp_path, text, anchor):
+    (raw := tmp_path / "raw.txt").write_text(text * 2000)
     mbpa.load(toy.model).adapt(raw).save(tmp_path / "adapted")
-    assert mbpa.load(tmp_path / "adapted", "proximity").methods == list(METHODS)
-    changed = {
-        name for name, data in contents(tmp_path / "adapted").items() if contents(toy.model)[name] != data
-    }
-    assert "counts.npz" in changed
+    adapted = mbpa.load(tmp_path / "adapted", "cooccurrence")
+    assert adapted.methods == list(METHODS)
+    assert links(adapted("We ate a pie in rye.")) == [("in", anchor)]
 
 
 def flip_a_byte(path):

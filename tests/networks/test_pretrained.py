@@ -53,9 +53,9 @@ def test_odd_tokens_are_read(effort):
     assert links(sentence)[-1] == ("of", "end")
 
 
-def test_unsigned_weights_give_the_same_scores():
+def test_unsigned_weights_give_the_same_scores(monkeypatch):
     """They are what a processor without VNNI gets."""
     parsers = [Model.open().parser for _ in range(2)]
-    parsers[1].network.reader.probe = lambda _: {"error": np.ones(1)}
+    monkeypatch.setattr(parsers[1].network.reader, "probe", lambda _: {"error": np.ones(1)})
     plain, unsigned = (parser.parse([Sentence(PROSE.split())]).reading.scores for parser in parsers)
     assert np.array_equal(plain, unsigned)

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import mbpa
+from experiments.data import like_sentences
 from mbpa import PP, Sentence
 from mbpa.model.parts import EFFORTS
 from tests.support import PROSE, ROOT, SHARED, links, needs_corpora
@@ -83,11 +84,5 @@ def test_the_lessons_of_format_1_move_to_the_bundled_networks(run, tmp_path):
 @needs_corpora
 @pytest.mark.parametrize("reading", ["verb", "noun"])
 def test_three_in_four_like_sentences_follow(attacher, reading):
-    cases = list(map(json.loads, (SHARED / "cases/alike.jsonl").read_text().splitlines()))
-
-    def sentences(key):
-        for case in (each[key] for each in cases):
-            prep, anchor = tuple(case["prep"]), case[reading]
-            yield Sentence(case["tokens"], pps=[PP(prep, prep, prep[1] - 1, anchor, accept=[anchor])])
-
-    assert mbpa.evaluate(attacher.teach(sentences("taught")), sentences("alike")).accuracy >= 75
+    lessons, paraphrases = like_sentences(SHARED, reading)
+    assert mbpa.evaluate(attacher.teach(lessons), paraphrases).accuracy >= 75

@@ -117,7 +117,7 @@ def test_a_correction_is_learned_and_carries_over(attacher, text, link, object_,
     taught = attacher.teach([correction(text, *link, object_)])
     assert link in links(taught(text))
     ((_, anchor),) = [each for each in links(taught(elsewhere)) if each[0] == link[0]]
-    assert anchor.lower()[:2] == link[1].lower()[:2]
+    assert anchor.lower() == {"drank": "drink"}.get(link[1], link[1].lower())
     assert "taught correction" in taught.explain(elsewhere)[-1].summary
     assert links(taught(TEXT)) == links(attacher(TEXT))
 
