@@ -168,5 +168,7 @@ def _search(
                         if done < sums[row] <= reach:
                             distance = _distance(base, query, row)
                             _admit(distance, base.class_counts[row], distances[number], class_counts[number])
-            limit = min(limit, (distances[number, -1] - constant + 2 * TOLERANCE) * scale)
+                            # A band's far end can hold thousands, so it shrinks as neighbours are found.
+                            limit = min(limit, (distances[number, -1] - constant + 2 * TOLERANCE) * scale)
+                            reach = min(reach, int(limit) + 1)
             done, band = reach, band + band // 2
