@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
@@ -70,16 +70,13 @@ def _paper_tables(results: Results) -> Iterator[Table]:
             f"Table 5. Accuracy by step in {name} (%)", ("system", "step", "accuracy", "proportion"), rows
         )
     yield from (_accuracies(6, name, domains[name]) for name in targets)
+    by_column = {f"{name} / {source}": results["ratios"][name] for name in targets}
+    by_column |= {f"{name}, strict": results["strict_ratios"][name] for name in targets}
     ratios = [
-        (
-            system,
-            *(f"{ratio:.3f}" if (ratio := results["ratios"][name].get(system)) else "-" for name in targets),
-        )
+        (system, *(f"{own[system]:.3f}" if system in own else "-" for own in by_column.values()))
         for system in domains[source]["systems"]
     ]
-    yield Table(
-        "Table 7. Ratio of the accuracies", ("system", *(f"{name} / {source}" for name in targets)), ratios
-    )
+    yield Table("Table 7. Ratio of the accuracies", ("system", *by_column), ratios)
 
 
 def _accuracies(number: int, name: str, domain: Results) -> Table:
@@ -138,37 +135,33 @@ def _range(bounds: Sequence[float]) -> str:
 def html(results: Results) -> str:
     parts = [page.header("Domain transfer"), f"<h1>Domain transfer</h1><p>{text(summary(results))}</p>"]
     parts += [f"<p><b>Warning:</b> {text(warning)}.</p>" for warning in results["warnings"]]
-    parts.append(_plots(results) if find_spec("matplotlib") else _NO_PLOT)
+    can_plot = find_spec("matplotlib")
+    parts.append(_image(_plot_systems, results, "Accuracy by system and domain") if can_plot else _NO_PLOT)
     for title, columns, rows in tables(results):
         cells = [[f"{cell:.2f}" if isinstance(cell, float) else cell for cell in row] for row in rows]
         parts.append(f"<h3>{text(title)}</h3>{page.table(columns, cells)}")
+    if can_plot and results["curve"]:
+        parts.append(_image(_plot_curve, results, "Accuracy by sentences taught"))
     return "\n".join([*parts, page.FOOTER])
 
 
-def _plots(results: Results) -> str:
+def _image(plot: Callable[[Any, Results], None], results: Results, description: str) -> str:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     buffer = io.BytesIO()
     with rc_context({"text.parse_math": False}):
-        figure = Figure(figsize=(11, 4.2), layout="constrained")
-        panels = figure.subplots(1, 2 if results["curve"] else 1, squeeze=False)[0]
-        _plot_systems(panels[0], results["domains"])
-        if curve := results["curve"]:
-            for name in results["domains"]:
-                panels[1].plot(
-                    list(map(int, curve)), [scores[name] for scores in curve.values()], "o-", label=name
-                )
-            panels[1].set(xlabel="target-domain sentences taught", ylabel="accuracy of precedent (%)")
-        for panel in panels:
-            panel.grid(alpha=0.3)
-            panel.legend()
+        figure = Figure(figsize=(8, 4.2), layout="constrained")
+        plot(panel := figure.subplots(), results)
+        panel.grid(alpha=0.3)
+        panel.legend()
         figure.savefig(buffer, format="png", dpi=100)
     source = f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"
-    return f'<img alt="Accuracy by system and domain, and by sentences taught" src="{source}">'
+    return f'<img alt="{description}" src="{source}">'
 
 
-def _plot_systems(panel: Any, domains: Results) -> None:
+def _plot_systems(panel: Any, results: Results) -> None:
+    domains = results["domains"]
     systems = list(dict.fromkeys(system for domain in domains.values() for system in domain["systems"]))
     for shift, (name, domain) in enumerate(domains.items()):
         places = [systems.index(system) + 0.2 * shift - 0.1 for system in domain["systems"]]
@@ -177,3 +170,10 @@ def _plot_systems(panel: Any, domains: Results) -> None:
         panel.plot([scores["accuracy"] for scores in domain["systems"].values()], places, "o", label=name)
     panel.set(yticks=range(len(systems)), yticklabels=systems, xlabel="accuracy (%), with 95% interval")
     panel.invert_yaxis()
+
+
+def _plot_curve(panel: Any, results: Results) -> None:
+    curve = results["curve"]
+    for name in results["domains"]:
+        panel.plot(list(map(int, curve)), [scores[name] for scores in curve.values()], "o-", label=name)
+    panel.set(xlabel="target-domain sentences taught", ylabel="accuracy of precedent (%)")

@@ -60,17 +60,14 @@ class Comparison:
         corpora, paper = self.corpora, model.method("paper")
         tests = self.trainer.track(corpora.tests.items(), "Testing")
         domains = {name: self._domain(name, gold) for name, gold in tests}
-        at_home, *targets = (domain["systems"] for domain in domains.values())
         return {
             "anchor_types": {
                 name: _anchor_types(s) for name, s in [("training", corpora.training), *corpora.tests.items()]
             },
             "classes": paper.class_counts() if isinstance(paper, Paper) else {},
             "domains": domains,
-            "ratios": {
-                name: _ratios(systems, at_home)
-                for name, systems in zip(list(domains)[1:], targets, strict=True)
-            },
+            "ratios": _ratios(domains, "accuracy"),
+            "strict_ratios": _ratios(domains, "strict_accuracy"),
             "curve": dict(self._curve()),
         }
 
@@ -192,9 +189,17 @@ def _anchor_types(sentences: Sequence[Sentence]) -> dict[str, float]:
     return {kind: round(100 * kinds[kind] / kinds.total(), 2) for kind in ("NP", "VP", "other")}
 
 
-def _ratios(target: Results, source: Results) -> dict[str, float]:
-    shared = [name for name in target if source.get(name, {}).get("accuracy")]
-    return {name: round(target[name]["accuracy"] / source[name]["accuracy"], 3) for name in shared}
+def _ratios(domains: Results, score: str) -> Results:
+    """For each target and system, its score there over its score in the source domain."""
+    (_, at_home), *targets = ((name, domain["systems"]) for name, domain in domains.items())
+    return {
+        name: {
+            system: round(scores[score] / at_home[system][score], 3)
+            for system, scores in systems.items()
+            if at_home.get(system, {}).get(score)
+        }
+        for name, systems in targets
+    }
 
 
 def _tag_accuracy(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> float:

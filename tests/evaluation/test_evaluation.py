@@ -103,14 +103,15 @@ def test_compare(run, toy, tmp_path):
     assert "test" not in away
     assert "bundled, has seen GENIA" in away
     assert result.out.startswith(f"The default method attaches {home['precedent']['accuracy']:.1f}% of PPs")
-    assert results["ratios"]["<b>"]["paper"] == round(
-        away["paper"]["accuracy"] / home["paper"]["accuracy"], 3
-    )
+    for ratios, score in (("ratios", "accuracy"), ("strict_ratios", "strict_accuracy")):
+        assert results[ratios]["<b>"]["paper"] == round(away["paper"][score] / home["paper"][score], 3)
+    assert results["classes"]["NP"] + results["classes"]["VP"] == 300
     assert results["curve"]["0"]["<b>"] == away["precedent, adapted"]["accuracy"]
     assert results["curve"]["30"]["<b>"] == 100
     report = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;" in report
-    assert 'src="data:image/png' in report
+    opening = report.partition("<h1>")[2].partition("<table")[0]
+    assert "The default method attaches" in opening and opening.count('src="data:image/png') == 1
 
 
 @pytest.mark.parametrize("chunks", [None, ["B-NP", "I-NP", "O", "B-NP", "B-PP", "B-NP"]])
