@@ -121,3 +121,19 @@ def test_the_strict_score_does_not_credit_a_conjunct(chunks, answer, scores):
     gold = mbpa.Sentence(tokens, chunks=chunks, pps=[mbpa.PP((4, 5), (4, 6), 5, 1, accept=[0, 1, 3])])
     result = mbpa.Evaluation.of([gold], [mbpa.Sentence(tokens, pps=[mbpa.PP((4, 5), (4, 6), 5, answer)])])
     assert (result.accuracy, result.strict_accuracy) == scores
+
+
+def test_the_surest_are_those_with_the_highest_confidence_and_a_missed_pp_is_the_least_sure():
+    missed, wrong = Outcome(0, pp(1, 0), None, False), Outcome(0, pp(1, 0), pp(1, 2, confidence=0.1), False)
+    sure = outcomes([True] * 6, 0.9).outcomes + outcomes([False], 0.8).outcomes
+    assert Evaluation([missed, wrong, missed, *sure]).accuracy_of_surest_70 == 85.71
+    unsure = outcomes([True] * 7).outcomes
+    assert Evaluation([missed, missed, missed, *unsure]).accuracy_of_surest_70 == 100
+
+
+@pytest.mark.parametrize(("text", "label"), [("They rely on luck. ", "V"), ("A book on luck. ", "N")])
+def test_quadruples_are_decided_by_the_given_raw_text(run, tmp_path, text, label):
+    (raw := tmp_path / "raw.txt").write_text(
+        text * 40 + "They rely on us. A book on us. We like a book. " * 4
+    )
+    assert run("quadruples", "-", "--raw", raw, stdin=b"1 rely book on luck\n").out.split()[-1] == label

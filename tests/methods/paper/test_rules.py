@@ -77,3 +77,8 @@ def test_rule_1_weighs_np_anchors_against_vp_anchors_alone():
 @pytest.mark.parametrize(("tendency", "expected"), [(50, VERB), (51, NOUN)])
 def test_a_model_with_tendencies_alone_keeps_its_answers(tendency, expected):
     assert Rules.from_state({"np_tendency": {"at": tendency}}).anchor(QUESTION) == expected
+
+
+def test_an_anchor_in_parentheses_stays_if_no_np_is_before_them():
+    sentence = attach("fell/VBD/B-VP (/-LRB-/O half/NN/B-NP )/-RRB-/O of/IN/B-PP it/PRP/B-NP")
+    assert (links(sentence), sentence.pps[0].step) == ([("of", "half")], "baseline")

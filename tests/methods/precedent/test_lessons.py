@@ -1,13 +1,16 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import mbpa
 from experiments.data import like_sentences
 from mbpa import PP, Sentence
+from mbpa.methods.precedent.lessons import Lessons
 from mbpa.model.parts import EFFORTS
-from tests.support import PROSE, ROOT, SHARED, links, needs_corpora
+from tests.support import PROSE, ROOT, SHARED, chunked, links, needs_corpora
 
 TELESCOPE = ["I", "saw", "the", "man", "with", "the", "telescope", "."]
 
@@ -86,3 +89,28 @@ def test_the_lessons_of_format_1_move_to_the_bundled_networks(run, tmp_path):
 def test_three_in_four_like_sentences_follow(attacher, reading):
     lessons, paraphrases = like_sentences(SHARED, reading)
     assert mbpa.evaluate(attacher.teach(lessons), paraphrases).accuracy >= 75
+
+
+def test_a_lesson_shows_its_phrase_as_it_was_written(attacher):
+    figs = Sentence(["Pack", "it", "with", "ripe", "figs"], pps=[PP((2, 3), (2, 5), 4, 0)])
+    lessons = attacher.teach([figs, telescope(None, is_pp=False)]).lessons()
+    assert [(each.phrase, each.anchor) for each in lessons] == [("with ripe figs", "pack"), ("with", None)]
+
+
+def test_teaching_that_a_word_is_no_preposition_spares_the_one_before(attacher):
+    tokens = "We waited for about ten days .".split()
+    taught = attacher.teach([Sentence(tokens, pps=[PP((3, 4), (3, 6), 5, is_pp=False)])])
+    assert links(taught.attach([Sentence(tokens)])) == [("for", "waited")]
+
+
+@pytest.mark.parametrize(("alternatives", "anchor"), [([(2, 0.2)], 2), ([], 4)])
+def test_a_confirmation_is_followed_elsewhere_only_where_that_anchor_is_in_the_running(alternatives, anchor):
+    def answer(text, pp):
+        sentence = chunked(text)
+        return replace(sentence, lemmas=sentence.tokens, pps=[pp])
+
+    ending = "saw/VBD/B-VP a/DT/B-NP man/NN/I-NP with/IN/B-PP it/PRP/B-NP"
+    confirmed = answer(f"I/PRP/B-NP {ending}", PP((4, 5), (4, 6), 5, 1, 0.9))
+    other = answer(f"So/RB/O we/PRP/B-NP {ending}", PP((5, 6), (5, 7), 6, 4, 0.7, "metric", alternatives))
+    Lessons().extended([confirmed], [confirmed]).apply([other], lambda words: np.zeros((len(words), 2)))
+    assert other.pps[0].anchor == anchor

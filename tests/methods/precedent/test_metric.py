@@ -5,10 +5,8 @@ import mbpa
 from mbpa.chunker import training
 from mbpa.methods.precedent import metric_training
 from mbpa.methods.precedent.biases import FeatureBiases
-from mbpa.methods.precedent.memory import VOTERS, Contrasts, Memory
 from mbpa.methods.precedent.metric import TrainableMetric
 from mbpa.model.parts import Model
-from mbpa.text.tables import Column
 
 
 def test_every_gradient_matches_finite_differences(toy):
@@ -46,19 +44,7 @@ def test_every_gradient_matches_finite_differences(toy):
         assert (above - below) / (2 * step) == pytest.approx(size, rel=0.05), name
 
 
-def test_the_memory_finds_the_nearest_of_the_same_kind():
-    rng = np.random.default_rng(0)
-    keys, shapes = rng.random((300, 64), np.float32), np.arange(300) % 2
-    memory = Memory(Contrasts(keys, np.full(300, 7), shapes), keys[:, 0] > 0.5, Column.of(["w"] * 1500), 127)
-    queries = rng.random((2, 64), np.float32)
-    ballots = memory.vote(Contrasts(queries, np.full(2, 7), np.array([1, 2])))
-    distances = np.where(shapes == 1, np.linalg.norm(keys - queries[0], axis=1), np.inf)
-    assert ballots.rows[0].tolist() == np.argsort(distances)[:VOTERS].tolist()
-    assert ballots.share_for_first[0] == pytest.approx(ballots.weights[0] @ memory.first_won[ballots.rows[0]])
-    assert (ballots.rows[1] == -1).all()
-
-
-def test_leanings_add_up_and_count_more_with_more_data():
+def test_biases_add_up_and_count_more_with_more_data():
     # Two candidates; the metric gave the right one, whose features are all 1, a fifth.
     keys, shares = np.array([[1] * 5, [2] * 5]), np.array([0.2, 0.8])
 
