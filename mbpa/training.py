@@ -19,6 +19,7 @@ from mbpa.errors import MbpaError, import_extra
 from mbpa.features.counts import Counts
 from mbpa.features.observations import count_text
 from mbpa.methods.paper.classifier import LEARNERS
+from mbpa.methods.precedent import committee
 from mbpa.methods.precedent.method import PrecedentMethod
 from mbpa.methods.precedent.metric_training import fit_metric
 from mbpa.methods.precedent.training import train_judge
@@ -62,7 +63,7 @@ def train(
     methods : iterable of str
         Which methods to build.
     chunks : path or iterable of paths
-        More sentences for the tagger and chunker.
+        More sentences for the tagger and chunker. Beside a small treebank they help "precedent" too.
     raw : path or iterable of paths
         Text for the word vectors and the counts; without it, the treebanks stand in.
     learner : {"knn", "timbl"}
@@ -145,6 +146,10 @@ class Trainer:
             counts = count_text(parser, text(), workers=self.workers, track=track)
         if with_metric:
             epochs = float(np.interp(size, _SIZES, _METRIC_EPOCHS))
+            if committee.is_worthwhile(learning):
+                learning = committee.completed(parser, counts, learning, seed=seed, track=track)
+                # Its many soft labels are less soon learned by heart.
+                epochs *= 2
             parser, metric = fit_metric(parser, counts, learning, epochs=epochs, seed=seed, track=track)
         model = Model.of(parser, counts)
         training_data = TrainingData(

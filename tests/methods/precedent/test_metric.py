@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import mbpa
 from mbpa.chunker import training
-from mbpa.methods.precedent import metric_training
+from mbpa.methods.precedent import committee, metric_training
 from mbpa.methods.precedent.biases import FeatureBiases
 from mbpa.methods.precedent.metric import TrainableMetric
 from mbpa.model.parts import Model
@@ -58,3 +60,19 @@ def test_biases_add_up_and_count_more_with_more_data():
     assert taught(few, 2990).shifts(keys) == pytest.approx(many.shifts(keys))
     assert 0 < few.shifts(keys)[0] < 0.01 < 1 < many.shifts(keys)[0] == -many.shifts(keys)[1]
     assert many.shifts(keys + 7).tolist() == [0, 0]
+
+
+def test_a_committee_labels_the_sentences_that_have_no_anchors(toy):
+    model, labelled, gold = Model.open(toy.model), list(mbpa.extract(toy.train)), list(mbpa.extract(toy.test))
+    chunked = [replace(sentence, pps=None) for sentence in gold]
+    assert [committee.is_worthwhile(labelled + chunked * times) for times in (0, 1, 3)] == [
+        False,
+        False,
+        True,
+    ]
+    completed = committee.completed(model.parser, model.counts, chunked + labelled, seed=0)
+    assert completed[: len(labelled)] == labelled
+    answers = completed[len(labelled) :]
+    assert mbpa.Evaluation.of(gold, answers).accuracy > 90
+    for pp in (pp for sentence in answers for pp in sentence.pps):
+        assert pp.is_soft and pp.confidence + sum(dict(pp.alternatives).values()) == pytest.approx(1)
