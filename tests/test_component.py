@@ -10,6 +10,7 @@ from spacy.tokens import Doc, DocBin
 from spacy.training import Example
 
 import mbpa
+from mbpa.corpora import docs
 
 TEXT = "Rain fell  on the\nroof of the barn. She is fond of tea."
 LINKS = [("on the\nroof", "fell"), ("of the barn", "roof"), ("of tea", "fond")]
@@ -152,6 +153,21 @@ def test_frames_survive_merging_splitting_and_cutting(nlp):
     with doc.retokenize() as retokenizer:
         retokenizer.split(doc[0], ["O", "ld ", "Mira"], heads=[doc[1]] * 3)
     assert described(doc) == (PPS, FRAMES)
+
+
+def test_an_extent_that_opens_before_its_preposition():
+    doc = spacy.blank("en")("We sat right by the lake")
+    pp = mbpa.PP((3, 4), (3, 6), 5, 1)
+    pp.extent = 2, 6
+    docs.annotate(doc, [(mbpa.Sentence([token.text for token in doc], pps=[pp]), range(6))])
+    assert doc._.pps[0]._.pp_extent.text == "right by the lake"
+
+
+def test_a_span_of_the_users_own_is_read_as_preposition_and_last_word():
+    doc = spacy.blank("en")("We sat by the lake")
+    doc.spans["pp"] = [doc[2:5]]
+    ((sentence, _),) = docs.annotated_sentences(doc)
+    assert [(pp.prep, pp.span, pp.object, pp.anchor) for pp in sentence.pps] == [((2, 3), (2, 5), 4, None)]
 
 
 def test_effort_and_a_model_without_frames(toy):

@@ -37,6 +37,20 @@ def test_conllu_gives_chunks_and_anchors(tmp_path):
     assert links([first, second]) == [("in", "nest"), ("on", "nest"), ("in", "is")]
 
 
+def test_only_a_modifier_before_an_adjective_is_in_its_chunk(tmp_path):
+    words = [
+        ("It", "PRON PRP", "5 nsubj"),
+        ("is", "AUX VBZ", "5 cop"),
+        ("not", "PART RB", "5 advmod"),
+        ("very", "ADV RB", "5 advmod"),
+        ("warm", "ADJ JJ", "0 root"),
+        ("today", "ADV RB", "5 advmod"),
+    ]
+    rows = (f"{n} {word} _ {tags} _ {edge} _ _\n" for n, (word, tags, edge) in enumerate(words, 1))
+    (sentence,) = mbpa.extract(saved(tmp_path, "".join(rows)))
+    assert sentence.chunks == ["B-NP", "B-VP", "O", "B-ADJP", "I-ADJP", "B-ADVP"]
+
+
 def test_conllu_keeps_every_row_and_adds_to_misc(tmp_path, attacher):
     (sentence,) = attacher.attach(read_any(saved(tmp_path, CONLLU)))
     rows = [line.split("\t") for line in conllu.dumps(sentence).decode().splitlines()]
@@ -62,6 +76,7 @@ def test_conll_2000_variants(tmp_path, text):
         (CONLLU.replace("\tcase\t_\t_", "\tcase\t_", 1), "line 8: the row has 9 columns"),
         (CONLLU.replace("\t6\tcase", "\t66\tcase"), "line 8: the HEAD is '66'"),
         (CONLLU.replace("\t0\troot", "\t6\troot"), "the HEADs form a cycle"),
+        (CONLLU.replace("\tADP\t", "\t\t", 1), "line 8: a column is empty"),
         (CONLLU + PREDICATE, "line 13: the ID is '1', not 10"),
         ('{"tokens": ["a"]}\n{"tokens": ', "line 2: this is not JSON"),
         ('{"tokens": ["a"], "tags": []}', "line 1: there are 1 tokens but 0 tags"),
@@ -70,7 +85,7 @@ def test_conll_2000_variants(tmp_path, text):
         ('{"tokens": [' + '"a", ' * 10_000 + '"a"]}', "line 1: the sentence has 10,001 tokens"),
         ("Just some words.", "line 1: this is plain text"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_errors_name_line_and_cause(tmp_path, text, message):
     with pytest.raises(mbpa.InputError, match=message):

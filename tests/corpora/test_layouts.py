@@ -118,6 +118,23 @@ def test_the_separator_of_a_table_without_a_header(tmp_path, delimiter):
     assert [each.text for each in Reader(text_column="2").read(path)] == ["Tea", "Jam, figs"]
 
 
+def test_the_separator_is_the_one_that_gives_even_rows(tmp_path):
+    path = saved(tmp_path, "1,Tea; jam\n2,Figs; nuts; dates\n", "a.csv")
+    assert [each.text for each in Reader(text_column="2").read(path)] == ["Tea; jam", "Figs; nuts; dates"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ('1\t"Sit down.\n2\tStay here."\n', ['"Sit down.', 'Stay here."']),
+        ('1\t"Sit\ndown."\n2\tStay here.\n', ["Sit\ndown.", "Stay here."]),
+    ],
+    ids=["speech over two rows", "a cell of two lines"],
+)
+def test_quotes_over_two_lines_of_tsv(tmp_path, rows, expected):
+    assert [each.text for each in read_any(saved(tmp_path, f"id\ttext\n{rows}", "a.tsv"))] == expected
+
+
 @pytest.mark.parametrize(
     ("content", "count"),
     [

@@ -76,6 +76,18 @@ def test_subtitles(tmp_path, content, expected):
     assert read(tmp_path, "a.srt", content) == read(tmp_path, "no-extension", content) == expected
 
 
+def test_webvtt_may_leave_the_hours_out(tmp_path):
+    cues = {"59:57.000 --> 59:58.000": "We sat", "01:00:01.000 --> 01:00:02.000": "down."}
+    content = "WEBVTT\n\n" + "".join(f"{timing}\n{words}\n\n" for timing, words in cues.items())
+    assert read(tmp_path, "a.vtt", content) == [(4, "We sat down.")]
+
+
+def test_offsets_skip_the_dash_of_a_speaker(tmp_path, attacher):
+    (path := tmp_path / "a.srt").write_text(source := cue("00:00:01", "00:00:02", "- Sit down.", ">> Why?"))
+    offsets = [offset for sentence in attacher.attach(read_any(path)) for offset in sentence.offsets]
+    assert [source[start:end] for start, end in offsets] == ["Sit", "down", ".", "Why", "?"]
+
+
 @pytest.mark.parametrize(
     ("cell", "expected"),
     [("x < y and <b>", ["x < y and <b>"]), ("<p>Use <name></p>a\n\nb", ["Use <name>", "a", "b"])],

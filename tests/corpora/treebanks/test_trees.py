@@ -1,6 +1,7 @@
 import pytest
 
 import mbpa
+from mbpa.corpora.formats import Reader
 from tests.support import SHARED, from_tree, links, needs_corpora
 
 BATS = "(S (NP (NNS Bats)) (VP (VBP sleep) (PP (IN in) (NP (NNS caves)))) (. .))"
@@ -30,6 +31,14 @@ def test_layouts_give_one_sentence(tmp_path, text):
     assert sentence.tokens == ["Bats", "sleep", "in", "caves", "."]
     assert sentence.chunks == ["B-NP", "B-VP", "B-PP", "B-NP", "O"]
     assert links(sentence) == [("in", "sleep")]
+
+
+@pytest.mark.parametrize("broken", [f"{BATS})", BATS.replace("(NNS Bats)", "(NNS Bats) x")])
+def test_a_broken_first_tree_does_not_take_its_neighbours_with_it(tmp_path, broken):
+    (path := tmp_path / "trees.mrg").write_text(f"{broken}\n{BATS}\n# a remark\n{BATS}\n")
+    items = list(Reader().items(str(path)))
+    assert [item.line for item in items if isinstance(item, mbpa.InputError)] == [1]
+    assert [item.line for item in items if isinstance(item, mbpa.Sentence)][-2:] == [2, 4]
 
 
 def test_escapes():
