@@ -164,7 +164,7 @@ def test_an_extent_that_opens_before_its_preposition():
 
 
 def test_a_span_of_the_users_own_is_read_as_preposition_and_last_word():
-    doc = spacy.blank("en")("We sat by the lake")
+    doc = spacy.blank("en")("We sat by the lake and talked all day")
     doc.spans["pp"] = [doc[2:5]]
     ((sentence, _),) = docs.annotated_sentences(doc)
     assert [(pp.prep, pp.span, pp.object, pp.anchor) for pp in sentence.pps] == [((2, 3), (2, 5), 4, None)]

@@ -76,10 +76,16 @@ def test_subtitles(tmp_path, content, expected):
     assert read(tmp_path, "a.srt", content) == read(tmp_path, "no-extension", content) == expected
 
 
-def test_webvtt_may_leave_the_hours_out(tmp_path):
-    cues = {"59:57.000 --> 59:58.000": "We sat", "01:00:01.000 --> 01:00:02.000": "down."}
-    content = "WEBVTT\n\n" + "".join(f"{timing}\n{words}\n\n" for timing, words in cues.items())
-    assert read(tmp_path, "a.vtt", content) == [(4, "We sat down.")]
+@pytest.mark.parametrize(
+    ("timing", "expected"),
+    [
+        ("59:57.000 --> 59:58.000", [(4, "We sat down.")]),
+        ("59:50.000 --> 59:51.000", [(4, "We sat"), (7, "down.")]),
+    ],
+)
+def test_webvtt_may_leave_the_hours_out(tmp_path, timing, expected):
+    content = f"WEBVTT\n\n{timing}\nWe sat\n\n01:00:01.000 --> 01:00:02.000\ndown.\n"
+    assert read(tmp_path, "a.vtt", content) == expected
 
 
 def test_offsets_skip_the_dash_of_a_speaker(tmp_path, attacher):
