@@ -12,7 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -30,6 +30,8 @@ from mbpa.model.parts import EFFORTS, Model
 
 MBPA = sys.executable, "-m", "mbpa"
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+# A shared machine can halve its speed for minutes, so one ratio says little.
+ROUNDS = 5
 
 
 class Cost(NamedTuple):
@@ -53,6 +55,14 @@ def cost(*command: object, **environment: str) -> Cost:
     return Cost(time.perf_counter() - started, int(kilobytes) / 1024)
 
 
+def summaries(rounds: Sequence[Mapping[str, Cost]], peer: str) -> Iterator[str]:
+    """A line for each system. Its ratios are to the peer's time in the same round."""
+    for name in rounds[0]:
+        usual = Cost(*np.median([each[name] for each in rounds], axis=0))
+        ratios = [each[peer].seconds / each[name].seconds for each in rounds]
+        yield f"{name}: {usual}, {np.median(ratios):.1f} times as fast ({min(ratios):.1f} to {max(ratios):.1f})"
+
+
 def seconds(work: Callable[[], Any]) -> float:
     started = time.perf_counter()
     work()
@@ -74,11 +84,19 @@ class Benchmarks:
 
     def spacy(self) -> None:
         text = self.text(1_000_000)
-        peer = cost(sys.executable, self.shared / "bench/spacy_peer.py", text)
-        print(f"1M words to jsonl: spaCy {peer}")
-        for effort in EFFORTS:
-            ours = cost(*MBPA, "attach", text, "--to", "jsonl", "--effort", effort)
-            print(f"{effort}: {ours}, {peer.seconds / ours.seconds:.1f} times as fast", flush=True)
+        commands = {"spaCy": (sys.executable, self.shared / "bench/spacy_peer.py", text)}
+        commands |= {
+            effort: (*MBPA, "attach", text, "--to", "jsonl", "--effort", effort) for effort in EFFORTS
+        }
+        rounds = []
+        for number in range(1, ROUNDS + 1):
+            rounds.append({name: cost(*command) for name, command in commands.items()})
+            print(
+                f"Round {number}:",
+                "; ".join(f"{name} {each}" for name, each in rounds[-1].items()),
+                flush=True,
+            )
+        print("1M words to jsonl, the median of the rounds:", *summaries(rounds, "spaCy"), sep="\n")
 
     def start(self) -> None:
         command = *MBPA, "attach", "--text", "I eat a pizza with olives."
