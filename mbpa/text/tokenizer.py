@@ -10,7 +10,7 @@ import numpy as np
 from mbpa.numeric.arrays import starts_of
 from mbpa.sentence import Paragraph, Sentence, Span
 from mbpa.text.affixes import Affixes
-from mbpa.text.line_ends import rejoined
+from mbpa.text.cleaning import cleaned
 from mbpa.text.splitter import sentence_ends
 
 # A word that spaCy splits in the obvious way, unless it is one of its special cases.
@@ -61,7 +61,7 @@ class Tokenizer(dict[str, tuple[str, ...]]):
         self, items: Iterable[Sentence | Paragraph], is_word: Callable[[str], bool] = lambda _: False
     ) -> list[Sentence]:
         """Split the paragraphs; sentences stay as they are. `is_word` helps to rejoin broken words."""
-        items = [rejoined(item, is_word) if isinstance(item, Paragraph) else item for item in items]
+        items = [cleaned(item, is_word) if isinstance(item, Paragraph) else item for item in items]
         paragraphs = [item for item in items if isinstance(item, Paragraph)]
         tokenized = [self.tokens(paragraph.text) for paragraph in paragraphs]
         located = zip(tokenized, _offsets(paragraphs, tokenized), strict=True)

@@ -1,20 +1,28 @@
-"""Rejoining the words that a line end broke, as in text from PDFs."""
+"""Cutting from a paragraph what is no part of its words, while its offsets still point into the source."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import chain
 
-from mbpa.sentence import Paragraph
+from mbpa.sentence import Paragraph, Span
 
+# Colours and cursor moves, as in text saved from a terminal.
+_TERMINAL_CODE = re.compile(r"\x1b(\[[0-?]*[ -/]*[@-~]|\(B)")
 _BREAK = re.compile(r"[-‐\xad][ \t]*(\r\n?|\n)[ \t\f]*(?=([^\W\d_]+))")
 _LAST_LETTERS = re.compile(r"[^\W\d_]+\Z")
 # As in "pre- and post-war".
 _SUSPENDING = ("and", "or", "to", "nor")
 
 
-def rejoined(paragraph: Paragraph, is_word: Callable[[str], bool]) -> Paragraph:
+def cleaned(paragraph: Paragraph, is_word: Callable[[str], bool]) -> Paragraph:
+    """Without terminal codes, and with the words that a line end broke rejoined, as in text from PDFs."""
+    paragraph = _without(paragraph, [code.span() for code in _TERMINAL_CODE.finditer(paragraph.text)])
+    return _without(paragraph, _breaks_in_words(paragraph.text, is_word))
+
+
+def _breaks_in_words(text: str, is_word: Callable[[str], bool]) -> list[Span]:
     """The hyphen stays between two words that do not make one, as in "well-known"."""
-    text, kept, done = paragraph.text, [], 0
+    breaks = []
     for found in _BREAK.finditer(text):
         before, after = _LAST_LETTERS.search(text, max(found.start() - 40, 0), found.start()), found[2]
         whole = before[0] + after if before else ""
@@ -24,11 +32,16 @@ def rejoined(paragraph: Paragraph, is_word: Callable[[str], bool]) -> Paragraph:
             is_word(before[0]) and is_word(after) and len(after) > 3
         )
         keeps_hyphen = found[0][0] != "\xad" and is_compound and not is_word(whole)
-        kept.append(range(done, found.start() + keeps_hyphen))
-        done = found.end()
-    if not kept:
+        breaks.append((found.start() + keeps_hyphen, found.end()))
+    return breaks
+
+
+def _without(paragraph: Paragraph, cuts: Sequence[Span]) -> Paragraph:
+    if not cuts:
         return paragraph
-    kept.append(range(done, len(text)))
+    text = paragraph.text
+    edges = [0, *chain(*cuts), len(text)]
+    kept = list(map(range, edges[::2], edges[1::2]))
     end = paragraph.start + len(text)
     starts, ends = paragraph.places or (range(paragraph.start, end), range(paragraph.start + 1, end + 1))
     places = [starts[at] for at in chain(*kept)], [ends[at] for at in chain(*kept)]
