@@ -31,7 +31,7 @@ from mbpa.model.parts import EFFORTS, Model
 MBPA = sys.executable, "-m", "mbpa"
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 # A shared machine can halve its speed for minutes, so one ratio says little.
-ROUNDS = 5
+ROUNDS = 6
 
 
 class Cost(NamedTuple):
@@ -60,7 +60,8 @@ def summaries(rounds: Sequence[Mapping[str, Cost]], peer: str) -> Iterator[str]:
     for name in rounds[0]:
         usual = Cost(*np.median([each[name] for each in rounds], axis=0))
         ratios = [each[peer].seconds / each[name].seconds for each in rounds]
-        yield f"{name}: {usual}, {np.median(ratios):.1f} times as fast ({min(ratios):.1f} to {max(ratios):.1f})"
+        spread = f"{min(ratios):.1f} to {max(ratios):.1f}"
+        yield f"{name}: {usual}, {np.median(ratios):.1f} times as fast ({spread})"
 
 
 def seconds(work: Callable[[], Any]) -> float:
