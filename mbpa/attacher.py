@@ -6,12 +6,11 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice, repeat
-from pathlib import Path
 from typing import Any
 
 from mbpa import teaching
-from mbpa.corpora.files import PathLike, expand
-from mbpa.corpora.formats import Paths, as_list, read_any
+from mbpa.corpora.files import PathLike
+from mbpa.corpora.formats import Paths, as_list, read_any, rereadable
 from mbpa.corpora.records import check_sentence
 from mbpa.corpora.text import paragraphs
 from mbpa.errors import InputError, MbpaError
@@ -440,14 +439,6 @@ def load(
         If the model is missing or damaged, or lacks the method.
     """
     return Attacher(Model.open(path), method, effort=effort, min_confidence=min_confidence, reattach=reattach)
-
-
-def rereadable(raw: Paths) -> list[PathLike]:
-    """Raw text is read once for its words and again for its phrases."""
-    paths: list[PathLike] = list(expand(as_list(raw)))
-    if not all(Path(path).is_file() for path in paths):
-        raise MbpaError("raw text is read twice, so it cannot come from a pipe; save it to a file first")
-    return paths
 
 
 def _as_text(text: object) -> str:

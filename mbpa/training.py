@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from mbpa.attacher import Attacher, rereadable
+from mbpa.attacher import Attacher
 from mbpa.chunker.conventions import varied
 from mbpa.chunker.training import fit, untrained_parser
 from mbpa.corpora import rrr
 from mbpa.corpora.files import PathLike, expand
-from mbpa.corpora.formats import Paths, as_list, read_any, read_sentences
+from mbpa.corpora.formats import Paths, as_list, read_any, read_sentences, rereadable
 from mbpa.errors import MbpaError, import_extra
 from mbpa.features.counts import Counts
 from mbpa.features.observations import count_text

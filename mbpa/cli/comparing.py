@@ -50,8 +50,7 @@ def compare(
     jobs: options.Jobs = 2,
 ) -> None:
     """Train on one domain, test on others, and report the loss."""
-    from mbpa.attacher import rereadable
-    from mbpa.corpora.formats import read_sentences
+    from mbpa.corpora.formats import read_sentences, rereadable
     from mbpa.evaluation import report
     from mbpa.evaluation.peers import load_peer
     from mbpa.evaluation.protocol import first_lessons, paper_corpora

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
+from pathlib import Path
 
 from mbpa.corpora import brackets, columns, conll2000, conllu, jsonl, slashes, tables, tagged, text
 from mbpa.corpora.detection import EXTENSIONS, detect, extension
@@ -160,3 +161,11 @@ def read_sentences(
 
 def as_list(paths: Paths) -> list[PathLike]:
     return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+
+
+def rereadable(raw: Paths) -> list[PathLike]:
+    """Raw text is read once for its words and again for its phrases."""
+    paths: list[PathLike] = list(expand(as_list(raw)))
+    if not all(Path(path).is_file() for path in paths):
+        raise MbpaError("raw text is read twice, so it cannot come from a pipe; save it to a file first")
+    return paths
