@@ -42,9 +42,8 @@ def test_examples(page, run, tmp_path, monkeypatch):
 
 
 def test_the_readme_shows_what_its_first_command_prints(run):
-    printed = run(
-        "attach", "--text", "I eat a pizza with olives. Omar parked the van behind the station."
-    ).out
+    _, command = examples(PAGES[0])[0]
+    printed = run(*shlex.split(command.removeprefix("pip install . && mbpa "))).out
     shown = PAGES[0].read_text(encoding="utf-8")
     assert "with olives" in printed
     assert f"```text\n{printed.strip()}\n```" in shown
